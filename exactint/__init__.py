@@ -1,0 +1,1 @@
+"""Exact first integrals of ODE systems."""

@@ -1,0 +1,1 @@
+"""Fields, polynomial solving and exact kernels. Nothing here knows about ODEs."""

@@ -1,0 +1,327 @@
+"""Fields of the form ℚ(s₁, …, s_k)[θ]/(m), and their elements.
+
+With no symbols this is ℚ or a number field; with no modulus it is a field of rational functions.
+An element is a quotient of two FLINT polynomials. The numerator is reduced modulo m, the
+denominator is monic and free of θ, and the two are coprime, so equal elements are stored alike.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
+
+Rational = int | Fraction | fmpz | fmpq
+Exponents = tuple[int, ...]
+
+
+def context(generators: int) -> fmpq_mpoly_ctx:
+    """ℚ[g₀, g₁, …] in lexicographic order. In a field, g₀ is θ and g_(i+1) is symbol i."""
+    return fmpq_mpoly_ctx.get(("g", generators), "lex")
+
+
+def to_fmpq(number: Rational) -> fmpq:
+    if isinstance(number, Fraction):
+        return fmpq(number.numerator, number.denominator)
+    return fmpq(number)
+
+
+def to_fraction(number: fmpq) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+def widen(polynomial: fmpq_mpoly, ring: fmpq_mpoly_ctx) -> fmpq_mpoly:
+    """The same polynomial in a ring with more generators, or with unused last ones dropped."""
+    shared = min(ring.nvars(), polynomial.context().nvars())
+    return polynomial.project_to_context(ring, mapping={i: i for i in range(shared)})
+
+
+def coefficients_in(polynomial: fmpq_mpoly, generator: int) -> list[fmpq_mpoly]:
+    """The coefficients of the powers of one generator, from the constant term up."""
+    power = polynomial.context().gen(generator)
+    found = []
+    while not polynomial.is_zero():
+        polynomial, remainder = divmod(polynomial, power)
+        found.append(remainder)
+    return found
+
+
+def theta_polynomial(polynomial: fmpq_mpoly) -> fmpq_poly:
+    """A polynomial in θ alone, as a univariate one."""
+    coefficients = [fmpq(0)] * (int(polynomial.degrees()[0]) + 1)
+    for monomial, coefficient in polynomial.terms():
+        coefficients[monomial[0]] = coefficient
+    return fmpq_poly(coefficients)
+
+
+class Field:
+    """ℚ(symbols)[θ]/(modulus), for an irreducible modulus that is monic in θ over ℚ[symbols]."""
+
+    def __init__(
+        self, symbols: Sequence[str] = (), modulus: fmpq_mpoly | fmpq_poly | None = None
+    ) -> None:
+        self.symbols = tuple(symbols)
+        self.ring = context(len(self.symbols) + 1)
+        self.modulus = self._lift(modulus) if isinstance(modulus, fmpq_poly) else modulus
+        self.degree = 1 if self.modulus is None else int(self.modulus.degrees()[0])
+        self._unit = self.ring.constant(1)
+        self.zero = self(0)
+        self.one = self(1)
+
+    def __call__(self, number: Rational) -> Element:
+        return Element(self, self.ring.constant(to_fmpq(number)), self._unit)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Field)
+            and self.symbols == other.symbols
+            and self.degree == other.degree
+            and self.modulus == other.modulus
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.symbols, self.degree))
+
+    def __repr__(self) -> str:
+        return f"Field({self.symbols}, {self.modulus})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore_field, (self.symbols, self.modulus and self.modulus.to_dict())
+
+    @property
+    def is_rational(self) -> bool:
+        return self.modulus is None and not self.symbols
+
+    @property
+    def theta(self) -> Element:
+        """The algebraic generator; zero in a field that has none."""
+        return self.zero if self.modulus is None else self.element(self.ring.gen(0))
+
+    def symbol(self, index: int) -> Element:
+        return Element(self, self.ring.gen(index + 1), self._unit)
+
+    def minimal_polynomial(self) -> fmpq_poly:
+        """The modulus, which must be free of the symbols; X for a field that has none."""
+        return fmpq_poly([0, 1]) if self.modulus is None else theta_polynomial(self.modulus)
+
+    def with_symbols(self, symbols: Sequence[str]) -> Field:
+        """The field with the same modulus and these symbols, which start with any that it uses."""
+        return Field(symbols, self.modulus and widen(self.modulus, context(len(symbols) + 1)))
+
+    def element(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly | None = None) -> Element:
+        """The quotient of two polynomials in θ and the symbols."""
+        if self.modulus is not None:
+            numerator = numerator % self.modulus
+        if denominator is None or denominator.is_one():
+            return Element(self, numerator, self._unit)
+        if self.modulus is not None and denominator.degrees()[0] > 0:
+            return Element(self, numerator, self._unit) / self.element(denominator)
+        if denominator.is_zero():
+            raise ZeroDivisionError("division by zero in a field")
+        if not denominator.is_constant():
+            common = numerator.gcd(denominator)
+            numerator, denominator = numerator / common, denominator / common
+        lead = denominator.leading_coefficient()
+        return Element(self, numerator / lead, denominator / lead)
+
+    def from_theta(self, polynomial: fmpq_poly) -> Element:
+        """The value of a rational polynomial at θ."""
+        return self.element(self._lift(polynomial))
+
+    def monomial(self, exponents: Iterable[int]) -> Element:
+        """The product of the first symbols to these powers, which may be negative."""
+        powers = [0, *map(int, exponents)]
+        powers += [0] * (self.ring.nvars() - len(powers))
+        above = self.ring.from_dict({tuple(max(e, 0) for e in powers): 1})
+        below = self.ring.from_dict({tuple(max(-e, 0) for e in powers): 1})
+        return Element(self, above, below)
+
+    def laurent(self, terms: Mapping[Exponents, Element]) -> Element:
+        """Σ coefficient · monomial; the inverse of `Element.terms`."""
+        if not terms:
+            return self.zero
+        low = [min(0, *column) for column in zip(*terms, strict=True)]
+        common = common_denominator(terms.values())
+        merged: dict[Exponents, fmpq] = {}
+        for exponents, coefficient in terms.items():
+            shift = [0, *(e - k for e, k in zip(exponents, low, strict=True))]
+            shift += [0] * (self.ring.nvars() - len(shift))
+            for monomial, value in (coefficient.num * (common / coefficient.den)).terms():
+                key = tuple(int(a) + b for a, b in zip(monomial, shift, strict=True))
+                merged[key] = merged.get(key, 0) + value
+        return self.element(self.ring.from_dict(merged), common * self.monomial(low).den)
+
+    def sum(self, elements: Iterable[Element]) -> Element:
+        total = self.zero
+        for element in elements:
+            total += element
+        return total
+
+    def _lift(self, polynomial: fmpq_poly) -> fmpq_mpoly:
+        rest = (0,) * len(self.symbols)
+        return self.ring.from_dict({(i, *rest): c for i, c in enumerate(polynomial.coeffs())})
+
+
+class Element:
+    """An element of a `Field`. Build one through the field, which keeps it canonical."""
+
+    __slots__ = ("den", "field", "num")
+
+    def __init__(self, field: Field, num: fmpq_mpoly, den: fmpq_mpoly) -> None:
+        self.field = field
+        self.num = num
+        self.den = den
+
+    def __bool__(self) -> bool:
+        return not self.num.is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Rational):
+            other = self.field(other)
+        return isinstance(other, Element) and self.num == other.num and self.den == other.den
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def __repr__(self) -> str:
+        return str(self.num) if self.den.is_one() else f"({self.num})/({self.den})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore_element, (self.field, self.num.to_dict(), self.den.to_dict())
+
+    def __neg__(self) -> Element:
+        return Element(self.field, -self.num, self.den)
+
+    def __add__(self, other: Element | Rational) -> Element:
+        if not isinstance(other, Element):
+            other = self.field(other)
+        if self.den.is_one() or other.den.is_one():
+            if self.den.is_one() and other.den.is_one():
+                return Element(self.field, self.num + other.num, self.den)
+            total = self.num * other.den + other.num * self.den
+            return Element(self.field, total, self.den * other.den)
+        common = self.den.gcd(other.den)
+        mine, theirs = self.den / common, other.den / common
+        return self.field.element(self.num * theirs + other.num * mine, mine * other.den)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Element | Rational) -> Element:
+        return self + -other
+
+    def __rsub__(self, other: Rational) -> Element:
+        return -self + other
+
+    def __mul__(self, other: Element | Rational) -> Element:
+        if not isinstance(other, Element):
+            other = self.field(other)
+        if self.den.is_one() and other.den.is_one():
+            return self.field.element(self.num * other.num)
+        return self.field.element(self.num * other.num, self.den * other.den)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Element | Rational) -> Element:
+        return self * (other if isinstance(other, Element) else self.field(other)).inverse()
+
+    def __rtruediv__(self, other: Rational) -> Element:
+        return self.inverse() * other
+
+    def __pow__(self, exponent: int) -> Element:
+        if exponent < 0:
+            return self.inverse() ** -exponent
+        if self.field.modulus is None or exponent == 1:
+            return Element(self.field, self.num**exponent, self.den**exponent)
+        if exponent == 0:
+            return self.field.one
+        half = self ** (exponent // 2)
+        return half * half * self if exponent % 2 else half * half
+
+    def inverse(self) -> Element:
+        field = self.field
+        if field.modulus is None or self.num.degrees()[0] <= 0:
+            return field.element(self.den, self.num)
+        if not field.symbols:
+            _, inverse, _ = theta_polynomial(self.num).xgcd(field.minimal_polynomial())
+            return field.from_theta(inverse)
+        # The numerator is a root of its characteristic polynomial, whose constant term is θ-free.
+        last = field.ring.nvars()
+        ring = context(last + 1)
+        relation = widen(field.modulus, ring).resultant(ring.gen(last) - widen(self.num, ring), 0)
+        norm, *rest = (widen(c, field.ring) for c in coefficients_in(relation, last))
+        cofactor = field.ring.constant(0)
+        for coefficient in reversed(rest):
+            cofactor = (cofactor * self.num + coefficient) % field.modulus
+        return field.element(-cofactor * self.den, norm)
+
+    def derivative(self, symbol: int) -> Element:
+        """The partial derivative by a symbol that the modulus does not hold."""
+        top, bottom = self.num.derivative(symbol + 1), self.den.derivative(symbol + 1)
+        if bottom.is_zero():
+            return self.field.element(top, self.den)
+        return self.field.element(top * self.den - self.num * bottom, self.den**2)
+
+    def rational(self) -> Fraction | None:
+        """The value if it is a rational number."""
+        if not (self.num.is_constant() and self.den.is_one()):
+            return None
+        return to_fraction(self.num.leading_coefficient()) if self else Fraction(0)
+
+    def used_symbols(self) -> list[int]:
+        degrees = zip(self.num.degrees()[1:], self.den.degrees()[1:], strict=True)
+        return [i for i, (above, below) in enumerate(degrees) if above > 0 or below > 0]
+
+    def numerator(self) -> Element:
+        return self.field.element(self.num)
+
+    def denominator(self) -> Element:
+        return self.field.element(self.den)
+
+    def size(self) -> int:
+        return len(self.num) + len(self.den)
+
+    def is_laurent(self, count: int) -> bool:
+        """Whether this is a Laurent polynomial in the first `count` symbols."""
+        rest = self.den / self.den.term_content()
+        return not any(d > 0 for d in rest.degrees()[1 : count + 1])
+
+    def terms(self, count: int) -> dict[Exponents, Element]:
+        """The terms of a Laurent polynomial in the first `count` symbols.
+
+        The coefficients stay in this field, and are free of those symbols.
+        """
+        if not self.is_laurent(count):
+            raise ValueError("not a Laurent polynomial")
+        field = self.field
+        low = [int(d) for d in self.den.degrees()[1 : count + 1]]
+        below = self.den / field.monomial(low).num
+        blank = (0,) * count
+        groups: dict[Exponents, dict[Exponents, fmpq]] = {}
+        for monomial, value in self.num.terms():
+            key = tuple(int(e) - k for e, k in zip(monomial[1:], low, strict=False))
+            groups.setdefault(key, {})[(monomial[0], *blank, *monomial[count + 1 :])] = value
+        return {key: field.element(field.ring.from_dict(g), below) for key, g in groups.items()}
+
+
+def common_denominator(elements: Iterable[Element]) -> fmpq_mpoly:
+    """The least common multiple of the denominators of one or more elements."""
+    first, *rest = (element.den for element in elements)
+    for denominator in rest:
+        if not denominator.is_one():
+            first *= denominator / first.gcd(denominator)
+    return first
+
+
+def _restore_field(symbols: Sequence[str], modulus: dict[Exponents, fmpq] | None) -> Field:
+    return Field(symbols, context(len(symbols) + 1).from_dict(modulus) if modulus else None)
+
+
+def _restore_element(
+    field: Field, num: dict[Exponents, fmpq], den: dict[Exponents, fmpq]
+) -> Element:
+    return Element(field, field.ring.from_dict(num), field.ring.from_dict(den))
+
+
+RATIONALS = Field()

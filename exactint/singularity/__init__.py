@@ -1,0 +1,1 @@
+"""Singularity analysis: scalings, balances, Kovalevskaya exponents and series."""

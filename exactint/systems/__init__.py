@@ -1,0 +1,1 @@
+"""Systems of equations: reading them, and the bridge to SymPy."""
