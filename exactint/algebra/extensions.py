@@ -1,10 +1,11 @@
 """Adjoining a root to a field. The larger field again has one generator, a primitive element."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from exactint.algebra import univariate
 from exactint.algebra.fields import Element, Field, coefficients_in, widen
-from exactint.algebra.morphisms import Morphism
+from exactint.algebra.morphisms import Morphism, evaluate
 from exactint.algebra.univariate import Univariate
 
 
@@ -59,3 +60,13 @@ def adjoin(irreducible: Univariate) -> Extension:
 def roots(polynomial: Univariate) -> list[Extension]:
     """One root of each irreducible factor, each in a field of its own."""
     return [adjoin(piece) for piece, _ in univariate.factor(polynomial)]
+
+
+def specialize(field: Field, values: Sequence[Element], constants: Field) -> Morphism:
+    """The map that gives each symbol a value among the constants, and θ a root of what is left."""
+    if field.modulus is None:
+        return Morphism(constants, (constants.zero, *values))
+    parts = coefficients_in(field.modulus, 0)
+    modulus = [evaluate(part, (constants.zero, *values), constants) for part in parts]
+    extension = adjoin(univariate.factor(modulus)[0][0])
+    return Morphism(extension.field, (extension.root, *map(extension.embed, values)))

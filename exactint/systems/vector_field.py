@@ -50,6 +50,24 @@ class VectorField:
         """dz_i/dt for each stored root z_i."""
         return tuple(self._per_root(rate, i) for i, rate in enumerate(self.rates))
 
+    @cached_property
+    def jacobian(self) -> list[list[Element]]:
+        """The derivatives of the roots' rates by the roots."""
+        return [[rate.derivative(j) for j in range(self.size)] for rate in self.root_rates]
+
+    @cached_property
+    def singular(self) -> frozenset[int]:
+        """The variables with fractional or negative exponents, which must stay away from zero."""
+        contents = [rate.den.term_content().degrees() for rate in self.rates]
+        return frozenset(
+            i for i in range(self.size) if self.steps[i] > 1 or any(c[i + 1] > 0 for c in contents)
+        )
+
+    @cached_property
+    def in_denominators(self) -> frozenset[int]:
+        used = {i for rate in self.rates for i in rate.denominator().used_symbols()}
+        return self.singular | {i for i in used if i < self.size}
+
     def partial(self, function: Element, index: int) -> Element:
         """The partial derivative by the variable x_i itself, not by its root."""
         return self._per_root(function.derivative(index), index)

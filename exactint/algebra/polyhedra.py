@@ -1,0 +1,56 @@
+"""Generators of a polyhedral cone, by the double description method in exact integers."""
+
+from collections.abc import Sequence
+from math import gcd
+
+from exactint.algebra.budget import Budget
+
+Vector = tuple[int, ...]
+
+
+def dot(left: Sequence[int], right: Sequence[int]) -> int:
+    return sum(a * b for a, b in zip(left, right, strict=True))
+
+
+def cone(
+    inequalities: Sequence[Vector], size: int, budget: Budget
+) -> tuple[list[Vector], list[Vector]] | None:
+    """The lines and the extreme rays of {v : a·v ≥ 0 for each a}, or None past the budget."""
+    lines = [tuple(int(i == j) for j in range(size)) for i in range(size)]
+    # Each ray carries the set of inequalities that it meets with equality, as bits.
+    rays: list[tuple[Vector, int]] = []
+    for place, normal in enumerate(inequalities):
+        bit = 1 << place
+        crossing = next((line for line in lines if dot(normal, line)), None)
+        if crossing is not None:
+            lines.remove(crossing)
+            if dot(normal, crossing) < 0:
+                crossing = tuple(-a for a in crossing)
+            lines = [_onto(normal, line, crossing) for line in lines]
+            rays = [(_onto(normal, ray, crossing), tight | bit) for ray, tight in rays]
+            rays.append((crossing, bit - 1))
+            continue
+        sides = [dot(normal, ray) for ray, _ in rays]
+        inside = [ray for ray, side in zip(rays, sides, strict=True) if side > 0]
+        outside = [ray for ray, side in zip(rays, sides, strict=True) if side < 0]
+        if not budget.spend(len(inside) * len(outside) + len(rays)):
+            return None
+        kept = [(r, tight | bit) for (r, tight), side in zip(rays, sides, strict=True) if not side]
+        needed = size - len(lines) - 2
+        for first, first_tight in inside:
+            for second, second_tight in outside:
+                both = first_tight & second_tight
+                if both.bit_count() >= needed and sum(t & both == both for _, t in rays) == 2:
+                    kept.append((_onto(normal, second, first), both | bit))
+        rays = inside + kept
+    return lines, [ray for ray, _ in rays]
+
+
+def _onto(normal: Vector, vector: Vector, along: Vector) -> Vector:
+    """The vector moved onto the hyperplane along one on its positive side, made primitive."""
+    a, b = dot(normal, along), dot(normal, vector)
+    if not b:
+        return vector
+    moved = [a * v - b * w for v, w in zip(vector, along, strict=True)]
+    content = gcd(*moved)
+    return tuple(v // content for v in moved)
