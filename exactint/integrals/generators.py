@@ -1,0 +1,181 @@
+"""From a basis of integrals to generators that a person can use.
+
+An integral is left out when it is a polynomial in simpler ones. That is decided by values at random
+points modulo a prime; it chooses what is listed, and no dimension or bound rests on it.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from math import gcd, lcm
+from random import Random
+
+import numpy as np
+from flint import fmpq
+
+from exactint.algebra import kernels, modular
+from exactint.algebra.fields import Element, Exponents
+from exactint.algebra.modular import Reduction
+from exactint.integrals.monomials import MonomialSpace
+from exactint.integrals.residues import Residue, jacobian_rank
+from exactint.systems.vector_field import VectorField
+
+_MOST_PRODUCTS = 300
+"""How far past an integral's own grade to look for products whose top parts cancel."""
+_MOST_REDUCERS = 150
+
+
+@dataclass(frozen=True, eq=False)
+class Integral:
+    function: Element
+    space: MonomialSpace
+    reduction: Reduction
+    is_hamiltonian: bool = False
+
+    @cached_property
+    def residue(self) -> Residue:
+        return Residue.of(self.function, len(self.space.grades), self.reduction)
+
+    @cached_property
+    def height(self) -> int:
+        return self.residue.height(self.space.grades)
+
+    @cached_property
+    def terms(self) -> dict[Exponents, int]:
+        monomials = map(tuple, self.residue.exponents.tolist())
+        return dict(zip(monomials, self.residue.coefficients.tolist(), strict=True))
+
+    @cached_property
+    def lead(self) -> Exponents:
+        return max(self.terms, key=lambda monomial: (self.space.grade(monomial), monomial))
+
+    def like(self, function: Element) -> Integral:
+        return Integral(function, self.space, self.reduction)
+
+
+def coefficient_of(function: Element, monomial: Exponents) -> Element:
+    """The coefficient of one monomial in a Laurent polynomial."""
+    shifted = function / function.field.monomial(monomial)
+    low = [int(d) for d in shifted.den.degrees()[1 : len(monomial) + 1]]
+    below = function.field.monomial(low).num
+    origin = dict.fromkeys(range(1, len(monomial) + 1), 0)
+    return function.field.element((shifted.num // below).subs(origin), shifted.den / below)
+
+
+def without_constant(function: Element, size: int) -> Element:
+    return function - coefficient_of(function, (0,) * size)
+
+
+def primitive(integral: Integral) -> Integral:
+    """The multiple with coprime polynomial coefficients over ℤ and a positive leading one."""
+    function, size = integral.function, len(integral.lead)
+    field, lead = function.field, coefficient_of(function, integral.lead)
+    if not integral.is_hamiltonian or lead.used_symbols():
+        function /= lead
+    content = field.monomial(int(d) for d in function.den.degrees()[1 : size + 1]).num
+    coefficients = function.num.coeffs()
+    scale = fmpq(lcm(*(int(c.q) for c in coefficients)), gcd(*(int(c.p) for c in coefficients)))
+    scaled = field.element(function.num * scale, content)
+    if integral.is_hamiltonian and (scaled / integral.function).num.leading_coefficient() < 0:
+        scaled = -scaled
+    return Integral(scaled, integral.space, integral.reduction, integral.is_hamiltonian)
+
+
+def select(candidates: Sequence[Integral], rng: Random) -> list[Integral]:
+    """Those that are no polynomial in earlier ones, simplest first; among equals, H is first."""
+    ordered = sorted(candidates, key=lambda c: (c.height, not c.is_hamiltonian))
+    chosen: list[Integral] = []
+    for height, group in groupby(ordered, key=lambda c: c.height):
+        level = list(group)
+        together = [integral.residue for integral in (*chosen, *level)]
+        if jacobian_rank(together, rng) < len(together):
+            level = _outside_products(level, chosen, height, rng)
+        chosen += level
+    return chosen
+
+
+def _outside_products(
+    level: list[Integral], lower: list[Integral], height: int, rng: Random
+) -> list[Integral]:
+    space, prime = level[0].space, level[0].reduction.prime
+    products = MonomialSpace.graded([g.height for g in lower], height)
+    tops = [g.residue.top(space.grades) for g in lower]
+    if not space.multiplicative or jacobian_rank(tops, rng) < len(tops):
+        while products.bound < 3 * height and products.up_to(products.bound + 1).count(
+            _MOST_PRODUCTS
+        ):
+            products = products.up_to(products.bound + 1)
+    points = modular.residues(rng, (products.size + len(level) + 3, len(space.grades)), prime)
+    values = np.stack([g.residue.values(points) for g in (*lower, *level)], axis=1)
+    known = modular.monomial_values(values[:, : len(lower)], products.exponents, prime)
+    matrix = np.column_stack([np.ones(len(points), dtype=np.int64), known, values[:, len(lower) :]])
+    dependent = {int(np.flatnonzero(vector)[-1]) for vector in modular.kernel(matrix, prime)}
+    return [g for column, g in enumerate(level, 1 + products.size) if column not in dependent]
+
+
+def shorten(generators: Sequence[Integral]) -> list[Integral]:
+    """Takes from each generator the multiples of the others, and of products, that shorten it."""
+    current = [primitive(generator) for generator in generators]
+    for height in sorted({generator.height for generator in current}):
+        places = [i for i, g in enumerate(generators) if g.height == height]
+        lower = current[: places[0]]
+        products = list(_products(lower, height))
+        changed = True
+        while changed:
+            changed = False
+            for i in (i for i in places if not current[i].is_hamiltonian):
+                for reducer in [*(current[j] for j in places if j != i), *products]:
+                    if (shorter := _reduce(current[i], reducer)) is not None:
+                        current[i], changed = shorter, True
+    return sorted(current, key=lambda g: (not g.is_hamiltonian, g.height, len(g.terms)))
+
+
+def _products(generators: list[Integral], height: int) -> Iterator[Integral]:
+    space = MonomialSpace.graded([g.height for g in generators], height)
+    while space.count(_MOST_REDUCERS) is None:
+        space = space.up_to(space.bound - 1)
+    for powers in space.exponents[::-1].tolist():
+        function = product_of([g.function for g in generators], powers)
+        if function := without_constant(function, len(generators[0].lead)):
+            product = generators[0].like(function)
+            if product.space.multiplicative or all(m in product.space for m in product.terms):
+                yield product
+
+
+def product_of(factors: Sequence[Element], powers: Sequence[int]) -> Element:
+    product = factors[0].field.one
+    for factor, power in zip(factors, powers, strict=True):
+        if power:
+            product *= factor**power
+    return product
+
+
+def _reduce(integral: Integral, reducer: Integral) -> Integral | None:
+    prime, mine, theirs = integral.reduction.prime, integral.terms, reducer.terms
+    shared = [m for m, c in theirs.items() if c and m in mine]
+    if 2 * len(shared) <= len(theirs):
+        return None
+    ratios = [mine[m] * pow(theirs[m], -1, prime) % prime for m in shared]
+    ((ratio, cancelled),) = Counter(ratios).most_common(1)
+    if cancelled <= len(theirs) - len(shared):
+        return None
+    monomial = shared[ratios.index(ratio)]
+    factor = coefficient_of(integral.function, monomial) / coefficient_of(
+        reducer.function, monomial
+    )
+    shorter = primitive(integral.like(integral.function - factor * reducer.function))
+    return shorter if shorter.function.size() < integral.function.size() else None
+
+
+def functional_rank(flow: VectorField, generators: Sequence[Integral], rng: Random) -> int:
+    """The exact rank of the Jacobian matrix."""
+    rank = jacobian_rank([generator.residue for generator in generators], rng)
+    if rank == min(len(generators), flow.size - any(flow.rates)):
+        return rank
+    # The rank at a point is only a lower bound, so the matrix is eliminated as it stands.
+    columns = [[g.function.derivative(i) for g in generators] for i in range(flow.size)]
+    return kernels.rank([{j: a for j, a in enumerate(c) if a} for c in columns], len(generators))

@@ -1,0 +1,72 @@
+"""Integrals modulo a prime, to be evaluated at many points at once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+
+from exactint.algebra import modular
+from exactint.algebra.fields import Element
+from exactint.algebra.modular import Integers, Reduction
+
+
+@dataclass(frozen=True, eq=False)
+class Residue:
+    """A Laurent polynomial in the variables, with its coefficients reduced."""
+
+    exponents: Integers
+    """Those of the exact polynomial, even where a coefficient reduces to zero."""
+    coefficients: Integers
+    prime: int
+
+    @classmethod
+    def of(cls, function: Element, size: int, reduction: Reduction) -> Residue:
+        prime = reduction.prime
+        table = np.array([list(map(int, m)) for m in function.num.monoms()], dtype=np.int64)
+        values = [
+            int(c.p % prime) * reduction.inverse(int(c.q)) % prime for c in function.num.coeffs()
+        ]
+        exponents = table[:, 1 : size + 1].copy()
+        table[:, 1 : size + 1] = 0
+        constants = np.array([reduction.values], dtype=np.int64)
+        coefficients = modular.monomial_values(constants, table, prime)[0] * values % prime
+        if table.any():
+            exponents, which = np.unique(exponents, axis=0, return_inverse=True)
+            merged = np.zeros(len(exponents), dtype=np.int64)
+            np.add.at(merged, which.ravel(), coefficients)
+            coefficients = merged % prime
+        low = [int(d) for d in function.den.degrees()[1 : size + 1]]
+        below = reduction.of_polynomial(function.den / function.field.monomial(low).num)
+        return cls(exponents - low, coefficients * reduction.inverse(below) % prime, prime)
+
+    def height(self, grades: Sequence[int]) -> int:
+        """The grade, with a negative exponent counted like a positive one."""
+        return int((np.abs(self.exponents) @ grades).max())
+
+    def top(self, grades: Sequence[int]) -> Residue:
+        graded = self.exponents @ grades
+        kept = graded == graded.max()
+        return Residue(self.exponents[kept], self.coefficients[kept], self.prime)
+
+    def terms(self, points: Integers) -> Integers:
+        values = modular.monomial_values(points, self.exponents, self.prime)
+        return values * self.coefficients % self.prime
+
+    def values(self, points: Integers) -> Integers:
+        return self.terms(points).sum(axis=1) % self.prime
+
+    def scaled_gradients(self, points: Integers) -> Integers:
+        """z_j ∂/∂z_j of the function at each point."""
+        return modular.matmul(self.terms(points), self.exponents % self.prime, self.prime)
+
+
+def jacobian_rank(functions: Sequence[Residue], rng: Random) -> int:
+    """The rank at a random point: never above the functional rank, and almost surely equal."""
+    if not functions:
+        return 0
+    prime = functions[0].prime
+    point = modular.residues(rng, (1, functions[0].exponents.shape[1]), prime)
+    return modular.rank(np.concatenate([f.scaled_gradients(point) for f in functions]), prime)

@@ -1,0 +1,210 @@
+"""The search in one ansatz, which ends when a lower and an upper bound on the dimension meet.
+
+The lower bound counts products of verified integrals that are independent for a plain reason:
+their leading monomials differ, or their factors are functionally independent. The upper bound is a
+nullity modulo a prime, for the system or for its dominant part, or a theorem for all degrees. A
+large ansatz is approached through smaller ones, where the generators are cheap to find.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import count
+from random import Random
+from typing import Literal
+
+from exactint.algebra.fields import Element, Exponents
+from exactint.algebra.modular import UnluckyError
+from exactint.integrals import generators
+from exactint.integrals.closure import generate_their_closure
+from exactint.integrals.direct import Engine, ModularKernel
+from exactint.integrals.generators import Integral
+from exactint.integrals.monomials import MonomialSpace
+from exactint.integrals.residues import jacobian_rank
+from exactint.progress import Progress, silent
+
+logger = logging.getLogger(__name__)
+
+Ceiling = Callable[[int, int], bool]
+"""Whether at most so many integrals are independent, if that is proved with so much effort."""
+Proof = Literal["kernel", "dominant", "all degrees"]
+
+_SMALL = 1000
+"""An ansatz up to this size is solved outright."""
+_FIRST_RUNG = 40
+_GROWTH = 3
+_ATTEMPTS = 8
+
+
+@dataclass(frozen=True)
+class Solution:
+    generators: list[Integral]
+    independent: int
+    dimension: int
+    factors: list[Element]
+    products: list[dict[int, int]] | MonomialSpace
+    """The powers of the factors whose products, less their constant terms, are a basis."""
+    proof: Proof
+    """Where the upper bound came from."""
+    removed: int
+
+    def powers(self) -> list[dict[int, int]]:
+        if isinstance(self.products, list):
+            return self.products
+        return [{i: k for i, k in enumerate(row) if k} for row in self.products.exponents.tolist()]
+
+    def basis(self, size: int) -> list[Element]:
+        products = (
+            generators.product_of([self.factors[i] for i in powers], list(powers.values()))
+            for powers in self.powers()
+        )
+        return [generators.without_constant(product, size) for product in products]
+
+
+def search(
+    engine_for: Callable[[int, Random], Engine],
+    space: MonomialSpace,
+    ceiling: Ceiling | None = None,
+    progress: Progress = silent,
+    seed: int = 0,
+) -> Solution:
+    """All the integrals in a space. `engine_for` makes the engine for each attempt."""
+    rng = Random(seed)
+    for attempt in count():
+        try:
+            return _Search(engine_for(attempt, rng), space, rng).run(ceiling, progress)
+        except UnluckyError as error:
+            logger.info("starting again with another prime: %s", error)
+            if attempt == _ATTEMPTS:
+                raise
+    raise AssertionError
+
+
+def ladder(space: MonomialSpace) -> list[MonomialSpace]:
+    """Ever larger parts of a space, ending with the whole."""
+    rungs = [space]
+    if space.multiplicative and space.size > _SMALL:
+        while rungs[0].size > _GROWTH * _FIRST_RUNG:
+            low, high = 0, rungs[0].bound
+            while high - low > 1:
+                middle = (low + high) // 2
+                fits = space.up_to(middle).count(rungs[0].size // _GROWTH) is not None
+                low, high = (middle, high) if fits else (low, middle)
+            rungs.insert(0, space.up_to(low))
+    return [rung for rung in rungs if rung.size]
+
+
+class _Search:
+    def __init__(self, engine: Engine, space: MonomialSpace, rng: Random) -> None:
+        self.engine, self.flow, self.space, self.rng = engine, engine.flow, space, rng
+        self.lifted: list[Integral] = []
+        """Integrals whose leading monomial is no product of earlier ones."""
+        self.generators: list[Integral] = []
+        self.free = True
+        """Whether the generators are functionally independent."""
+        self.closed = True
+        """Whether they generate every polynomial that depends on them."""
+        self.dimension = 0
+        self.trust_dominant = space.size > _SMALL
+
+    def run(self, ceiling: Ceiling | None, progress: Progress) -> Solution:
+        rungs = ladder(self.space)
+        proof: Proof = "kernel"
+        done, total = 0, sum(rung.size for rung in rungs)
+        for rung in rungs:
+            worthwhile = done > 0 and self.closed and self.free
+            if worthwhile and ceiling and ceiling(len(self.generators), rung.size):
+                proof, self.dimension = "all degrees", self.free_products(self.space).size
+                break
+            progress(f"solving for {rung.size:,} unknowns", done / total)
+            proof = self.settle(rung)
+            done += rung.size
+        progress("choosing generators", 1.0)
+        return self.conclude(proof)
+
+    def settle(self, rung: MonomialSpace) -> Proof:
+        """Finds integrals until their products span the integrals of the rung."""
+        known = self.free_products(rung).size if self.free else 0
+        bound = self.engine.dominant_dimension(rung.exponents) if self.trust_dominant else None
+        if bound is not None and self.reaches(rung, known, bound):
+            self.dimension = bound
+            return "dominant"
+        kernel = self.engine.kernel(rung.exponents)
+        self.trust_dominant = bound == kernel.dimension
+        self.dimension = kernel.dimension
+        if not self.reaches(rung, known, kernel.dimension):
+            self.lift(rung, kernel)
+        return "kernel"
+
+    def reaches(self, rung: MonomialSpace, known: int, bound: int) -> bool:
+        lower = known if known == bound else max(known, len(self.by_leads(rung)))
+        if lower > bound:
+            raise AssertionError("more integrals were verified than the upper bound allows")
+        return lower == bound
+
+    def free_products(self, rung: MonomialSpace) -> MonomialSpace:
+        return MonomialSpace.graded([generator.height for generator in self.generators], rung.bound)
+
+    def by_leads(self, rung: MonomialSpace) -> dict[Exponents, dict[int, int]]:
+        """One product of the lifted integrals for each leading monomial that they can make."""
+        products: dict[Exponents, dict[int, int]] = {}
+        for place in range(len(self.lifted)):
+            self.extend(products, place, rung)
+        return products
+
+    def extend(
+        self, products: dict[Exponents, dict[int, int]], place: int, rung: MonomialSpace
+    ) -> None:
+        lead = self.lifted[place].lead
+        products[lead] = {place: 1}
+        if rung.multiplicative:
+            room = rung.bound - rung.grade(lead)
+            queue = list(products)
+            for monomial in queue:
+                product = tuple(map(int.__add__, monomial, lead))
+                if rung.grade(monomial) <= room and product not in products:
+                    powers = products[monomial]
+                    products[product] = {**powers, place: powers.get(place, 0) + 1}
+                    queue.append(product)
+
+    def lift(self, rung: MonomialSpace, kernel: ModularKernel) -> None:
+        products = self.by_leads(rung)
+        for columns, residues in kernel.vectors:
+            if tuple(rung.exponents[columns[-1]].tolist()) not in products:
+                function = self.engine.lift(rung.exponents[columns], residues)
+                self.lifted.append(Integral(function, self.space, self.engine.reduction))
+                self.extend(products, len(self.lifted) - 1, rung)
+        if len(products) != kernel.dimension:
+            raise UnluckyError("the leading monomials modulo the prime are not the true ones")
+        self.generators = generators.select([*self.lifted, *self.hamiltonian(rung)], self.rng)
+        residues = [generator.residue for generator in self.generators]
+        self.free = rung.multiplicative and jacobian_rank(residues, self.rng) == len(residues)
+        last = rung.bound == self.space.bound
+        self.closed = (
+            not last and self.free and generate_their_closure(self.generators, rung, self.rng)
+        )
+
+    def hamiltonian(self, rung: MonomialSpace) -> list[Integral]:
+        """The Hamiltonian, if it is an integral and lies in the rung."""
+        flow = self.flow
+        if flow.hamiltonian is None or not flow.hamiltonian.is_laurent(flow.size):
+            return []
+        energy = generators.without_constant(flow.hamiltonian, flow.size)
+        if not energy or flow.derivative(energy):
+            return []
+        integral = Integral(energy, self.space, self.engine.reduction, is_hamiltonian=True)
+        return [integral] if all(monomial in rung for monomial in integral.terms) else []
+
+    def conclude(self, proof: Proof) -> Solution:
+        self.generators = generators.shorten(self.generators)
+        rank = generators.functional_rank(self.flow, self.generators, self.rng)
+        factors = [generator.function for generator in self.generators]
+        free = self.free_products(self.space)
+        products: list[dict[int, int]] | MonomialSpace = free
+        if not (self.free and free.size == self.dimension):
+            factors = [generators.primitive(integral).function for integral in self.lifted]
+            products = list(self.by_leads(self.space).values())
+        removed = self.engine.removed
+        return Solution(self.generators, rank, self.dimension, factors, products, proof, removed)

@@ -1,0 +1,180 @@
+"""Balances: the solutions z = c·τ^(−λ) of a dominant system, where F(c) + λc = 0.
+
+Components of c may be zero. A balance is dropped when a scaling with larger weights shows the same
+solutions, with more components zero.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from exactint.algebra import matrices, univariate
+from exactint.algebra.budget import Budget
+from exactint.algebra.fields import Element, Field
+from exactint.algebra.morphisms import Morphism
+from exactint.algebra.solving import solve
+from exactint.algebra.univariate import Univariate
+from exactint.singularity.scalings import LEFT, RIGHT, Scaling, dominant_part, top_part
+from exactint.systems.vector_field import VectorField
+
+
+@dataclass(frozen=True)
+class Block:
+    """A diagonal block of the Kovalevskaya matrix in block triangular form."""
+
+    variables: list[int]
+    factors: list[tuple[Univariate, int]]
+    """The irreducible factors of its characteristic polynomial, with multiplicities."""
+
+
+@dataclass(frozen=True, eq=False)
+class Balance:
+    """A balance with all its conjugates. In a family, the free coefficients are symbols."""
+
+    flow: VectorField
+    scaling: Scaling
+    dominant: VectorField
+    point: Morphism
+    """Takes each variable to its coefficient c_i."""
+
+    @property
+    def field(self) -> Field:
+        return self.point.target
+
+    @property
+    def coefficients(self) -> tuple[Element, ...]:
+        return self.point.images[1 : self.flow.size + 1]
+
+    @property
+    def free(self) -> int:
+        """The number of free coefficients."""
+        return len(self.field.symbols) - len(self.flow.parameters)
+
+    @property
+    def directions(self) -> tuple[int, ...]:
+        sign = self.scaling.sign
+        return (sign, -sign) if self.scaling.exact else (sign,)
+
+    @cached_property
+    def is_singular(self) -> bool:
+        """Whether it has a right series, and that is singular at τ = 0."""
+        delicate = self.flow.in_denominators
+        return RIGHT in self.directions and any(
+            c and (pole > 0 or (pole and i in delicate))
+            for i, (c, pole) in enumerate(zip(self.coefficients, self.scaling.poles, strict=True))
+        )
+
+    @cached_property
+    def kovalevskaya_matrix(self) -> list[list[Element]]:
+        matrix = [[self.point(entry) for entry in row] for row in self.dominant.jacobian]
+        for i, pole in enumerate(self.scaling.poles):
+            matrix[i][i] += pole
+        return matrix
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        matrix = self.kovalevskaya_matrix
+        return [
+            Block(
+                indices,
+                univariate.factor(
+                    matrices.characteristic_polynomial(matrices.submatrix(matrix, indices))
+                ),
+            )
+            for indices in matrices.diagonal_blocks(matrix)
+        ]
+
+    @cached_property
+    def rational_exponents(self) -> list[Fraction]:
+        """The Kovalevskaya exponents that are rational, with repetition, in rising order."""
+        return sorted(rho for block in self.blocks for rho in rational_roots(block.factors))
+
+    def constants(self, sign: int) -> int:
+        """How many constants other than t₀ the series in one direction can hold at most."""
+        # In a left series the exponent −1 only shifts the time.
+        shift = sign == LEFT
+        return self.free + sum(sign * rho > 0 for rho in self.rational_exponents) - shift
+
+
+def rational_roots(factors: Sequence[tuple[Univariate, int]]) -> list[Fraction]:
+    roots = (((-f[0]).rational(), times) for f, times in factors if len(f) == 2)
+    return [root for root, times in roots if root is not None for _ in range(times)]
+
+
+def fresh_names(stems: Sequence[str], taken: Sequence[str]) -> list[str]:
+    """The names, each lengthened until it differs from those taken and from the others."""
+    names: list[str] = []
+    for name in stems:
+        while name in taken or name in names:
+            name += "_"
+        names.append(name)
+    return names
+
+
+def balances_of(
+    flow: VectorField, scaling: Scaling, budget: Budget, vanishing: Sequence[int] = ()
+) -> Iterator[Balance]:
+    """The balances of one scaling, with the coefficient zero for the `vanishing` variables."""
+    field = flow.field
+    dominant = dominant_part(flow, scaling.weights, scaling.sign)
+    unknowns = [field.symbol(i) for i in range(flow.size)]
+    equations = [unknowns[i] for i in vanishing]
+    equations += (
+        rate + unknown * pole
+        for rate, unknown, pole in zip(dominant.root_rates, unknowns, scaling.poles, strict=True)
+    )
+    nonzero = [unknowns[i] for i in flow.singular]
+    nonzero += (
+        top_denominator(rate, scaling) for rate in flow.root_rates if not rate.is_laurent(flow.size)
+    )
+    stems = [f"{name}0" if i == flow.time else f"c_{name}" for i, name in enumerate(flow.variables)]
+    for point in solve(field, equations, fresh_names(stems, field.symbols), budget, nonzero):
+        balance = Balance(flow, scaling, dominant, point)
+        moves = any(c and w for c, w in zip(balance.coefficients, scaling.weights, strict=True))
+        if moves and (balance.is_singular or scaling.sign == LEFT) and _is_movable(balance):
+            yield balance
+
+
+def top_denominator(rate: Element, scaling: Scaling) -> Element:
+    return top_part(rate.denominator(), scaling.weights)[1]
+
+
+def _is_movable(balance: Balance) -> bool:
+    """Whether the time of the singularity is free, in a system that contains the time."""
+    time, parameters = balance.flow.time, len(balance.flow.parameters)
+    if time is None:
+        return True
+    start = balance.coefficients[time]
+    polynomial = univariate.norm(univariate.flatten([-start, start.field.one]), start.field)
+    factors = (f.degrees() for f, _ in polynomial.factor()[1] if f.degrees()[-1] > 0)
+    return any(d > 0 for degrees in factors for d in degrees[1 + parameters : -1])
+
+
+def find_balances(flow: VectorField, scalings: Sequence[Scaling], budget: Budget) -> list[Balance]:
+    """The balances of all the scalings, in the scalings' order, each family of solutions once.
+
+    The first scaling is the dominant one. It is solved first, and keeps all its balances.
+    """
+    found: dict[Scaling, list[Balance]] = {}
+    finished: list[Scaling] = []
+    for scaling in sorted(scalings, key=lambda s: (s != scalings[0], -sum(s.weights))):
+        shown = {i for larger in finished for i in _shown_by(larger, scaling, flow)}
+        own = Budget(budget.steps, budget.terms, budget.degree)
+        found[scaling] = list(balances_of(flow, scaling, own, sorted(shown)))
+        budget.steps = own.steps
+        if budget.allows(own.complete):
+            finished.append(scaling)
+    return [balance for scaling in scalings for balance in found[scaling]]
+
+
+def _shown_by(larger: Scaling, scaling: Scaling, flow: VectorField) -> list[int]:
+    """The variables whose nonzero coefficient makes a balance one of the larger scaling too."""
+    pairs = list(zip(larger.weights, scaling.weights, strict=True))
+    if larger == scaling or larger.sign != scaling.sign or any(a < b for a, b in pairs):
+        return []
+    if any(pairs[i][0] != pairs[i][1] for i in flow.in_denominators):
+        return []
+    return [i for i, (a, b) in enumerate(pairs) if a == b and (b > 0 or scaling.sign == LEFT) and b]

@@ -1,0 +1,74 @@
+"""The Painlevé test: what the right series of all the balances say together."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from exactint.singularity.balances import Balance, rational_roots
+from exactint.singularity.compatibility import SymbolicSeries
+
+Outcome = Literal["passes", "weak", "fails", "inconclusive"]
+_WORST_FIRST: tuple[Outcome, ...] = ("fails", "inconclusive", "weak", "passes")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    outcome: Outcome
+    reason: str
+
+
+def judge(series: Sequence[SymbolicSeries], complete: bool) -> Verdict:
+    """The verdict on the right series of the singular balances; `complete` if none is missing."""
+    balances = [one.recurrence.balance for one in series]
+    verdicts = [_judge_one(one, balances, complete) for one in series]
+    if not complete:
+        verdicts.append(Verdict("inconclusive", "the search for balances did not cover every case"))
+    if not series:
+        verdicts.append(Verdict("inconclusive", "no balance has a singular right series"))
+    worst = min(verdicts, key=lambda verdict: _WORST_FIRST.index(verdict.outcome))
+    if worst.outcome == "fails" and balances[0].flow.parameters:
+        return Verdict("fails", f"for generic parameters, {worst.reason}")
+    return worst
+
+
+def _judge_one(series: SymbolicSeries, balances: list[Balance], complete: bool) -> Verdict:
+    balance = series.recurrence.balance
+    if len(balance.rational_exponents) < balance.flow.size:
+        return Verdict("fails", "a Kovalevskaya exponent is irrational or complex")
+    if series.obstructions:
+        exponent = series.obstructions[0].exponent
+        return Verdict("fails", f"a logarithm enters at the exponent {exponent}")
+    if not series.finished:
+        return Verdict("inconclusive", "an exponent lies too far out to check its compatibility")
+    zeros = balance.rational_exponents.count(0)
+    if zeros > balance.free:
+        # Unless the balance is a special member of a larger family, the missing constant is a log.
+        largest = max(other.free for other in balances)
+        if largest == balance.free and complete:
+            return Verdict("fails", "the exponent 0 has no free coefficient, so a logarithm enters")
+        if largest < zeros:
+            return Verdict("inconclusive", "the exponent 0 has no free coefficient")
+    if _branches(series):
+        return Verdict("weak", "a series has fractional powers, and none has a logarithm")
+    return Verdict("passes", "every series has integer powers and no logarithm")
+
+
+def _branches(series: SymbolicSeries) -> bool:
+    """Whether some x_i = z_i^step has a fractional power, or would get one from an exponent."""
+    recurrence = series.recurrence
+    balance = recurrence.balance
+    for i in range(balance.flow.size):
+        powers = [recurrence.power(i, k) for k, order in enumerate(series.coefficients) if order[i]]
+        offsets = [p - powers[0] for p in powers] + [p * balance.flow.steps[i] for p in powers[:1]]
+        if any(offset.denominator > 1 for offset in offsets):
+            return True
+    for block in balance.blocks:
+        # The weight of a variable with the coefficient zero is arbitrary, and shifts its exponents.
+        idle = not any(balance.coefficients[i] for i in block.variables)
+        shift = balance.scaling.poles[block.variables[0]] if idle else Fraction(0)
+        if any((rho - shift).denominator > 1 for rho in rational_roots(block.factors)):
+            return True
+    return False

@@ -1,0 +1,160 @@
+"""Scalings and dominant parts, from the Newton polytope of the vector field.
+
+Give variable i the weight μ_i. As τ → 0 (sign +1, right series) or τ → ∞ (sign −1, left series),
+x_i ~ τ^(−sign·μ_i) is possible when no term x^q of F_i outweighs the derivative:
+(q − e_i)·μ ≤ sign. These inequalities make a polyhedron. The scalings are its vertices, those of
+its parts with weights of one sign, and their translates along its unbounded directions, at which
+the variables that follow the others get the coefficient zero.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import islice, product
+
+from exactint.algebra.budget import Budget
+from exactint.algebra.fields import Element, Exponents
+from exactint.algebra.polyhedra import Vector, cone
+from exactint.systems.vector_field import VectorField
+
+RIGHT, LEFT = 1, -1
+Weights = tuple[Fraction, ...]
+Terms = dict[Exponents, Element]
+
+_POLYHEDRON_STEPS = 60_000
+_DENOMINATOR_CHOICES = 16
+
+
+@dataclass(frozen=True)
+class Scaling:
+    weights: Weights
+    """The weight of each stored root z_i."""
+    sign: int
+    exact: bool
+    """Whether every term is dominant, so that the series of both directions exist."""
+
+    @property
+    def poles(self) -> Weights:
+        """The λ_i of z_i ~ τ^(−λ_i)."""
+        return tuple(self.sign * weight for weight in self.weights)
+
+
+def weight_of(exponents: Sequence[int], weights: Sequence[Fraction]) -> Fraction:
+    return sum((w * e for e, w in zip(exponents, weights, strict=True) if e), Fraction(0))
+
+
+def quotient_terms(rate: Element, size: int) -> tuple[Terms, Terms]:
+    """The terms of a numerator and a denominator; that of a Laurent polynomial is 1."""
+    if rate.is_laurent(size):
+        return rate.terms(size), {(0,) * size: rate.field.one}
+    return rate.numerator().terms(size), rate.denominator().terms(size)
+
+
+def top_part(function: Element, weights: Weights) -> tuple[Fraction, Element]:
+    """The greatest weight in a nonzero function, and its part of that weight."""
+    parts = []
+    for terms in quotient_terms(function, len(weights)):
+        graded = {exponents: weight_of(exponents, weights) for exponents in terms}
+        top = max(graded.values())
+        kept = {exponents: c for exponents, c in terms.items() if graded[exponents] == top}
+        parts.append((top, function.field.laurent(kept)))
+    (above, numerator), (below, denominator) = parts
+    return above - below, numerator / denominator
+
+
+def dominant_part(flow: VectorField, weights: Weights, rise: int | None = None) -> VectorField:
+    """The terms of the system by which L raises the weight by `rise`, or by the most."""
+    tops = {i: top_part(rate, weights) for i, rate in enumerate(flow.rates) if rate}
+    rises = {i: top - weights[i] * flow.steps[i] for i, (top, _) in tops.items()}
+    level = max(rises.values(), default=0) if rise is None else rise
+    rates = (tops[i][1] if rises.get(i) == level else flow.field.zero for i in range(flow.size))
+    return replace(flow, rates=tuple(rates), pairs=(), hamiltonian=None, potential=None)
+
+
+def find_scalings(flow: VectorField) -> tuple[list[Scaling], bool]:
+    """The scalings, the one that best describes the whole system first, and whether that is all."""
+    quotients = [quotient_terms(rate, flow.size) for rate in flow.root_rates]
+    budget = Budget(_POLYHEDRON_STEPS)
+    # Where a denominator vanishes, solutions have singularities that no scaling describes.
+    budget.allows(all(len(below) == 1 for _, below in quotients))
+    denominators = list(dict.fromkeys(tuple(below) for _, below in quotients))
+    merits: dict[Scaling, tuple[int, int]] = {}
+    for leads in islice(product(*denominators), _DENOMINATOR_CHOICES):
+        lead_of = dict(zip(denominators, leads, strict=True))
+        shifts = [
+            [_shift(q, lead_of[tuple(below)], i) for q in above]
+            for i, (above, below) in enumerate(quotients)
+        ]
+        ties = [_shift(q, lead) for terms, lead in lead_of.items() for q in terms if q != lead]
+        distinct = sorted({shift for own in shifts for shift in own})
+        for sign in (RIGHT, LEFT) if flow.time is None else (RIGHT,):
+            for weights in _candidates(flow, distinct, ties, sign, budget):
+                met = {shift for shift in distinct if weight_of(shift, weights) == sign}
+                exact = len(met) == len(distinct) and not any(weight_of(t, weights) for t in ties)
+                counts = [len(met.intersection(own)) for own in shifts]
+                if any(weights) and met:
+                    scaling = _canonical(Scaling(weights, sign, exact))
+                    merits.setdefault(scaling, (sum(map(bool, counts)), sum(counts)))
+    ranked = sorted(merits, key=lambda s: (min(s.weights) > 0, s.sign, merits[s]), reverse=True)
+    return ranked, budget.complete
+
+
+def dominant_scaling(scalings: Sequence[Scaling]) -> Scaling | None:
+    """The scaling that gives an ansatz its weights, which must all be positive."""
+    return next((scaling for scaling in scalings if min(scaling.weights) > 0), None)
+
+
+def _shift(exponents: Exponents, lead: Exponents, variable: int | None = None) -> Vector:
+    pairs = enumerate(zip(exponents, lead, strict=True))
+    return tuple(e - d - (i == variable) for i, (e, d) in pairs)
+
+
+def _canonical(scaling: Scaling) -> Scaling:
+    """An exact scaling serves both directions. It counts as left where nothing has a pole."""
+    if not scaling.exact:
+        return scaling
+    sign = RIGHT if max(scaling.poles) > 0 else LEFT
+    return Scaling(tuple(sign * pole for pole in scaling.poles), sign, True)
+
+
+def _candidates(
+    flow: VectorField, shifts: list[Vector], ties: list[Vector], sign: int, budget: Budget
+) -> Iterator[Weights]:
+    size = flow.size
+    even = tuple(Fraction(i != flow.time, flow.steps[i]) for i in range(size))
+    for direction in (even, tuple(-w for w in even)):
+        top = max((weight_of(shift, direction) for shift in shifts), default=0)
+        if top * sign > 0 and all(weight_of(tie, direction) <= 0 for tie in ties):
+            yield tuple(w * sign / top for w in direction)
+
+    # The cone over the polyhedron; its last coordinate is the common denominator of the weights.
+    def unit(place: int, side: int) -> Vector:
+        return tuple(side * (i == place) for i in range(size + 1))
+
+    fixed = [unit(size, 1)]
+    if flow.time is not None:
+        # A movable singularity lies at a time t₀ that is neither zero nor infinite.
+        fixed += [unit(flow.time, 1), unit(flow.time, -1)]
+    faces = [(*(-e for e in shift), sign) for shift in shifts]
+    faces += [(*(-e for e in tie), 0) for tie in ties]
+    faces.sort(key=lambda face: (sum(e < 0 for e in face), face))
+    polynomial = all(min(shift) >= -1 and sum(e < 0 for e in shift) <= 1 for shift in shifts)
+    for side in (1, 0, -1):
+        if side == -1 and sign == RIGHT and polynomial and not ties:
+            continue
+        orthant = [unit(i, side) for i in range(size) if side]
+        generators = cone([*fixed, *orthant, *faces], size + 1, budget)
+        if generators is None:
+            return
+        lines, rays = generators
+        if lines:
+            continue
+        upward = [ray for ray in rays if not ray[-1] and min(ray) >= 0]
+        push = [sum(ray[i] for ray in upward) for i in range(size)]
+        for *vertex, denominator in sorted(ray for ray in rays if ray[-1]):
+            weights = tuple(Fraction(v, denominator) for v in vertex)
+            yield weights
+            if upward and sign == RIGHT:
+                yield tuple(w + p for w, p in zip(weights, push, strict=True))

@@ -1,0 +1,215 @@
+"""The Painlevé series of a balance.
+
+Write z_i = τ^(−λ_i) · y_i(s) with s = τ^(sign/grid), so that one recurrence gives right, Puiseux
+and left series. With K the Kovalevskaya matrix, the coefficient y_k of s^k solves
+(sign·k/grid − K) y_k = R_k, where R_k is known from lower orders. Where the matrix is singular,
+its kernel brings in free constants and its cokernel gives the compatibility conditions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from math import lcm
+
+import numpy as np
+
+from exactint.algebra.fields import Element, Exponents
+from exactint.singularity.arithmetic import Arithmetic, Array
+from exactint.singularity.balances import Balance
+from exactint.singularity.scalings import Terms, quotient_terms, weight_of
+
+Term = tuple[Element, Exponents, Fraction]
+"""A coefficient, a monomial, and how far its power of τ lies behind the dominant one."""
+
+
+@dataclass(frozen=True)
+class Order:
+    """One order of the series, for several sets of constants at once."""
+
+    index: int
+    coefficients: Array
+    """By variable, then by set of constants."""
+    obstructions: Array
+    """What must vanish for the series to go on without a logarithm."""
+
+
+@dataclass(frozen=True, eq=False)
+class Recurrence:
+    balance: Balance
+    sign: int
+    finest: int
+    """A rational exponent gets its constant only if the grid can stay this coarse."""
+
+    @cached_property
+    def equations(self) -> list[tuple[list[Term], list[Term]]]:
+        """The numerator and the denominator of each rate."""
+        balance = self.balance
+        weights, sign = balance.scaling.weights, balance.scaling.sign
+
+        def behind(terms: Terms, top: Fraction) -> list[Term]:
+            return [(balance.point(c), e, top - weight_of(e, weights)) for e, c in terms.items()]
+
+        equations = []
+        for rate, own in zip(balance.flow.root_rates, weights, strict=True):
+            above, below = quotient_terms(rate, len(weights))
+            top = max(weight_of(exponents, weights) for exponents in below)
+            equations.append((behind(above, top + own + sign), behind(below, top)))
+        return equations
+
+    @cached_property
+    def lags(self) -> set[Fraction]:
+        return {lag for parts in self.equations for part in parts for _, _, lag in part}
+
+    @cached_property
+    def grid(self) -> int:
+        grid = lcm(*(number.denominator for number in (*self.balance.scaling.weights, *self.lags)))
+        limit = max(grid, self.finest)
+        for rho in sorted(self.balance.rational_exponents, key=lambda rho: rho.denominator):
+            if self.sign * rho > 0 and lcm(grid, rho.denominator) <= limit:
+                grid = lcm(grid, rho.denominator)
+        return grid
+
+    def power(self, variable: int, index: int) -> Fraction:
+        """The power of τ that a coefficient belongs to."""
+        return Fraction(self.sign * index, self.grid) - self.balance.scaling.poles[variable]
+
+    def orders(
+        self, arithmetic: Arithmetic, samples: int, constant: Callable[[], Array]
+    ) -> Iterator[Order]:
+        """The orders 0, 1, 2, … without end. `constant` gives the values of each new constant."""
+        size = self.balance.flow.size
+        circuit = _Circuit(self, arithmetic, samples)
+        kovalevskaya = arithmetic.zeros(size, size)
+        for i, row in enumerate(self.balance.kovalevskaya_matrix):
+            kovalevskaya[i] = [arithmetic.scalar(entry) for entry in row]
+        coefficients = arithmetic.zeros(size, samples)
+        for i, c in enumerate(self.balance.coefficients):
+            coefficients[i] = arithmetic.scalar(c)
+        obstructions = arithmetic.zeros(0, samples)
+        index = 0
+        while True:
+            circuit.evaluate(index, coefficients)
+            yield Order(index, coefficients, obstructions)
+            index += 1
+            known = circuit.evaluate(index, arithmetic.zeros(size, samples))
+            rate = Fraction(self.sign * index, self.grid)
+            if not known.any() and rate not in self.balance.rational_exponents:
+                coefficients, obstructions = known, known[:0]
+            else:
+                coefficients, obstructions = _solve(kovalevskaya, rate, known, arithmetic, constant)
+
+
+def _solve(
+    kovalevskaya: Array,
+    rate: Fraction,
+    known: Array,
+    arithmetic: Arithmetic,
+    constant: Callable[[], Array],
+) -> tuple[Array, Array]:
+    """Solves (rate − K) y = known. Each new constant is the coefficient of the earliest variable."""
+    size = len(kovalevskaya)
+    diagonal = np.arange(size)
+    both = arithmetic.zeros(size, 2 * size)
+    both[diagonal, diagonal[::-1]] = arithmetic.fraction(rate)
+    both[:, :size] -= kovalevskaya[:, ::-1]
+    both[diagonal, size + diagonal] = arithmetic.fraction(Fraction(1))
+    reduced = arithmetic.echelon(arithmetic.reduce(both))
+    pivots = [lead for row in reduced if (lead := int(np.flatnonzero(row)[0])) < size]
+    sides = arithmetic.matmul(reduced[:, size:], known)
+    solution = arithmetic.zeros(*known.shape)
+    free = [column for column in range(size) if column not in pivots]
+    for column in reversed(free):
+        solution[column] = constant()
+    coupled = arithmetic.matmul(reduced[: len(pivots), free], solution[free]) if free else 0
+    solution[pivots] = arithmetic.reduce(sides[: len(pivots)] - coupled)
+    return solution[::-1], sides[len(pivots) :]
+
+
+class _Circuit:
+    """The right-hand sides as sums, products and inverses of series, computed order by order."""
+
+    def __init__(self, recurrence: Recurrence, arithmetic: Arithmetic, samples: int) -> None:
+        self.arithmetic, self.grid = arithmetic, recurrence.grid
+        self.size = len(recurrence.equations)
+        self.gates: list[Callable[[int], Array | int]] = []
+        self.monomials: dict[Exponents, int] = {}
+        self.one = self._add(lambda k: arithmetic.fraction(Fraction(k == 0)))
+        self.outputs = []
+        for above, below in recurrence.equations:
+            rate = self._sum(above)
+            plain = len(below) == 1 and below[0][0] == 1 and not any(below[0][1])
+            self.outputs.append(
+                rate if plain else self._product(rate, self._inverse(self._sum(below)))
+            )
+        self.values = arithmetic.zeros(self.size + len(self.gates), 16, samples)
+
+    def evaluate(self, index: int, variables: Array) -> Array:
+        """The coefficients of this order of the rates, given those of the variables."""
+        if index == self.values.shape[1]:
+            more = self.arithmetic.zeros(*self.values.shape)
+            self.values = np.concatenate([self.values, more], axis=1)
+        self.values[: self.size, index] = variables
+        for place, gate in enumerate(self.gates, self.size):
+            self.values[place, index] = gate(index)
+        return self.values[self.outputs, index]
+
+    def _add(self, gate: Callable[[int], Array | int]) -> int:
+        self.gates.append(gate)
+        return self.size + len(self.gates) - 1
+
+    def _convolve(self, left: int, right: int, index: int, start: int) -> Array:
+        reduce = self.arithmetic.reduce
+        pairs = self.values[left, start : index + 1] * self.values[right, index - start :: -1]
+        return reduce(reduce(pairs).sum(axis=0))
+
+    def _product(self, left: int, right: int) -> int:
+        return self._add(lambda k: self._convolve(left, right, k, 0))
+
+    def _inverse(self, series: int) -> int:
+        place = self.size + len(self.gates)
+
+        def gate(k: int) -> Array:
+            if k == 0:
+                return self.arithmetic.inverse(self.values[series, 0, 0])
+            total = self._convolve(series, place, k, 1)
+            return self.arithmetic.reduce(-total * self.values[place, 0])
+
+        return self._add(gate)
+
+    def _monomial(self, exponents: Exponents) -> int:
+        used = [i for i, e in enumerate(exponents) if e]
+        if not used:
+            return self.one
+        if exponents not in self.monomials:
+            last = used[-1]
+            if len(used) > 1:
+                part = exponents[last]
+            elif exponents[last] == 1:
+                return last
+            elif exponents[last] == -1:
+                return self.monomials.setdefault(exponents, self._inverse(last))
+            else:
+                part = exponents[last] // 2
+            factor = tuple(part * (i == last) for i in range(self.size))
+            rest = tuple(e - f for e, f in zip(exponents, factor, strict=True))
+            self.monomials[exponents] = self._product(self._monomial(rest), self._monomial(factor))
+        return self.monomials[exponents]
+
+    def _sum(self, terms: list[Term]) -> int:
+        arithmetic = self.arithmetic
+        parts = [
+            (arithmetic.scalar(c), self._monomial(exponents), int(lag * self.grid))
+            for c, exponents, lag in terms
+        ]
+
+        def gate(k: int) -> Array:
+            total = arithmetic.zeros(self.values.shape[2])
+            for coefficient, place, lag in parts:
+                if lag <= k:
+                    total = arithmetic.reduce(total + self.values[place, k - lag] * coefficient)
+            return total
+
+        return self._add(gate)
