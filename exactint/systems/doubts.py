@@ -1,0 +1,36 @@
+"""Warnings about a finished system whose names suggest that something else was meant."""
+
+import re
+from collections.abc import Iterator
+
+from exactint.systems.names import derivative_name, is_letter
+from exactint.systems.outline import Outline
+from exactint.systems.vector_field import VectorField
+
+
+def doubts(plan: Outline, flow: VectorField, needed: set[str], fixed: set[str]) -> Iterator[str]:
+    """`needed` are the definitions that the system uses, and `fixed` the names beyond doubt."""
+    parameters = [name for name in flow.parameters if name not in fixed]
+    bare = {name.replace("_", ""): name for name in flow.variables}
+    stems = [name.rstrip("0123456789") for name in flow.field.symbols]
+    rates = {derivative_name(name, order) for name, order in plan.orders.items()}
+    for name in parameters:
+        if name in rates:
+            yield f"{name} is read as a parameter; write a derivative with primes."
+        elif name.replace("_", "") in bare:
+            yield f"{name} is read as a parameter, not as the variable {bare[name.replace('_', '')]}."
+        elif re.fullmatch(r"\w[234]", name) and name[0] in bare and stems.count(name[0]) == 2:
+            yield f"{name} is read as a parameter; write {name[0]}^{name[1]} for the power."
+    for name in plan.orders.keys() - plan.mentioned - fixed if not plan.energy else ():
+        head, tail = name[0], name[1:]
+        if not is_letter(name) and is_letter(tail) and tail not in plan.orders:
+            if any(p == tail or p[1:] == tail for p in parameters):
+                yield f"{name} is read as one variable; write {head}*{tail} for the product."
+    if list(plan.orders) == ["y"] and "x" in parameters and flow.time is None:
+        yield f"x is read as a constant parameter; the independent variable is {plan.time}."
+    for name, definition in plan.definitions.items():
+        if parameters and name not in needed and name not in plan.mentioned:
+            if definition.body.kind == "number":
+                yield f"{name} is given a value, but the system does not use it."
+    if plan.energy == "H" and "V" in plan.definitions and "V" not in needed:
+        yield "V is ignored: the system is that of H, which does not use V."

@@ -1,0 +1,179 @@
+"""Reading what a caller passes, text or objects, into a system and the scope of its names."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq, fmpz
+
+from exactint.errors import InputError
+from exactint.systems.assembly import assemble
+from exactint.systems.constants import Spelling
+from exactint.systems.doubts import doubts
+from exactint.systems.evaluation import symbol_names
+from exactint.systems.grammar import decimal, parse, parse_formula
+from exactint.systems.names import natural, spelled
+from exactint.systems.nodes import Node, Source, imaginary_unit, number, refusal
+from exactint.systems.outline import Outline, outline
+from exactint.systems.scope import Scope, Style
+from exactint.systems.vector_field import VectorField
+
+if TYPE_CHECKING:
+    from exactint.systems.from_sympy import Converter
+
+_DECLARATION = r"(?m)(?:^|(?<=;))[ \t]*@?parameters(?::[ \t]*|[ \t]+)([^\W\d][^=\n;#]*)(?=[;#]|$)"
+
+
+class Intake:
+    """Turns text, numbers and SymPy objects into trees that share their names."""
+
+    def __init__(self, earlier: Intake | None = None) -> None:
+        self.spellings: dict[str, str] = dict(earlier.spellings) if earlier else {}
+        self.objects: dict[str, Any] = dict(earlier.objects) if earlier else {}
+        """The caller's own SymPy object for each name that came as one."""
+        self.declared: set[str] = set()
+        self.texts: list[str] = []
+        self._converter: Converter | None = None
+
+    @property
+    def converter(self) -> Converter:
+        from exactint.systems.from_sympy import Converter
+
+        self._converter = self._converter or Converter(self.objects)
+        return self._converter
+
+    def formula(self, thing: object, label: str) -> Node:
+        if isinstance(thing, str):
+            self.texts.append(thing)
+            return parse_formula(Source(thing, label), self.spellings)
+        if _is_sympy(thing):
+            return self.converter.tree(thing)
+        if isinstance(thing, fmpz | fmpq):
+            return number(fmpq(thing))
+        if isinstance(thing, numbers.Rational) and not isinstance(thing, bool):
+            return number(fmpq(int(thing.numerator), int(thing.denominator)))
+        if isinstance(thing, float | Decimal) and math.isfinite(thing):
+            text = repr(float(thing)) if isinstance(thing, float) else str(thing)
+            return number(decimal(text.lstrip("-")) * (-1 if thing < 0 else 1))
+        if isinstance(thing, complex):
+            real, imaginary = (self.formula(part, label) for part in (thing.real, thing.imag))
+            return Node("sum", (real, Node("product", (imaginary, imaginary_unit()))))
+        shown = repr(thing) if isinstance(thing, float) else f"a {type(thing).__name__}"
+        raise InputError(f"{label} is {shown}", "Give text, a finite number or a SymPy expression.")
+
+    def name(self, thing: object) -> str:
+        """The name that a key of `values` stands for."""
+        if _is_sympy(thing):
+            from exactint.systems.from_sympy import plain_name
+
+            thing = plain_name(str(getattr(thing, "name", thing)))
+        if isinstance(thing, str) and thing in self.objects:
+            return thing
+        found = parse(Source(thing, "a name"), self.spellings) if isinstance(thing, str) else ()
+        if len(found) != 1 or found[0].kind != "name" or found[0].order:
+            raise InputError(f"{thing!r} is not a name, so it cannot be given a value")
+        return found[0].name
+
+    def statements(self, source: object) -> list[Node]:
+        if isinstance(source, Mapping):
+            return [self._rate(key, rate) for key, rate in source.items()]
+        items = source if isinstance(source, tuple) else (source,)
+        if all(isinstance(item, str) for item in items):
+            items = ("\n".join(items),)
+        found: list[Node] = []
+        for item in items:
+            if isinstance(item, str):
+                found += self._text(item)
+            elif _is_sympy(item):
+                found.append(self.converter.statement(item))
+            else:
+                raise InputError(
+                    f"a system cannot be read from a {type(item).__name__}",
+                    "Give text, a dict from each variable to its rate, a list of Eq, or a Path.",
+                )
+        return found
+
+    def _text(self, text: str) -> tuple[Node, ...]:
+        source = Source(text)
+        if "parameters" in text:
+            for match in re.finditer(_DECLARATION, re.sub("#.*", "", source.text)):
+                self.declared.update(map(self.name, re.findall(r"[^\s,]+", match[1])))
+            source.rewrite(_DECLARATION, "")
+        self.texts.append(text)
+        return parse(source, self.spellings)
+
+    def _rate(self, key: object, rate: object) -> Node:
+        if not isinstance(key, str) and not _is_sympy(key):
+            raise InputError(f"the key {key!r} is not a variable", "Use a Symbol, x(t), or a name.")
+        left = self.formula(key, "a key")
+        if left.kind in ("name", "symbol") and not left.order:
+            left = Node(left.kind, (), left.place, left.name, 1)
+        elif (
+            left.kind == "call" and len(left.args) == 1 and left.args[0].kind in ("name", "symbol")
+        ):
+            left = Node("derivative", left.args, left.place, left.name, 1)
+        elif not left.order:
+            raise InputError(f"the key {key} is not a variable", "Use a Symbol, x(t), or a name.")
+        return Node("equation", (left, self.formula(rate, f"the rate of {left.name}")))
+
+
+def _is_sympy(thing: object) -> bool:
+    """Told without importing SymPy."""
+    return any(base.__module__.startswith("sympy.") for base in type(thing).__mro__)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A system as understood, with what is needed to read further formulas in its names."""
+
+    flow: VectorField
+    spelling: Spelling
+    plan: Outline
+    intake: Intake
+    style: Style
+    warnings: tuple[str, ...]
+
+    def resolve(self, thing: object, label: str) -> tuple[Node, dict[str, Any]]:
+        """The resolved tree of a formula, and the caller's objects with any new ones."""
+        intake = Intake(self.intake)
+        # A symbol here means the system's name, whatever its assumptions.
+        intake.objects = {}
+        tree = intake.formula(thing, label)
+        known = self.intake.declared | set(self.flow.parameters)
+        resolved = Scope(self.plan, Style.of(intake.texts), known).resolve(tree)
+        return resolved, intake.objects | self.intake.objects
+
+
+def read(source: object, values: tuple[tuple[object, object], ...]) -> Reading:
+    intake = Intake()
+    items = intake.statements(source)
+    style = Style.of(intake.texts)
+    for name in intake.objects:
+        intake.spellings.setdefault(spelled(name), name)
+    given = {}
+    for key, value in values:
+        name = intake.name(key)
+        given[name] = intake.formula(value, f"the value of {name}")
+    plan = outline(items, given, intake.declared)
+    scope = Scope(plan, style, intake.declared | intake.objects.keys())
+    flow, spelling = assemble(scope)
+    needed = set(scope.used)
+    others = [scope.resolve(Node("symbol", name=name)) for name in plan.definitions]
+    for name in given.keys() - scope.used - plan.overridden - plan.mentioned:
+        choices = {*flow.parameters, *symbol_names(others), *scope.used} - {*plan.variables, name}
+        choices = sorted(choices - given.keys() - {plan.time, plan.energy}, key=natural)
+        remedy = f"Its names are {', '.join(choices[:20])}." if choices else "It has none."
+        raise refusal(None, f"{name} is not a parameter or a defined name of the system", remedy)
+    if intake.objects:
+        from exactint.systems.from_sympy import add_derivatives
+
+        add_derivatives(intake.objects, plan.orders)
+    fixed = intake.declared | intake.objects.keys()
+    warnings = (*plan.warnings, *scope.warnings, *doubts(plan, flow, needed, fixed))
+    return Reading(flow, spelling, plan, intake, style, tuple(dict.fromkeys(warnings)))

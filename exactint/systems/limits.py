@@ -1,0 +1,27 @@
+"""The stated limits on input. Each lies well above real use, and is checked before the work."""
+
+CHARACTERS = 500_000
+"""The length of a text."""
+TOKENS = 150_000
+"""The names, numbers and signs of a text, or the nodes of a SymPy expression."""
+NAME_LENGTH = 100
+NAMES = 1_000
+"""Variables and parameters together."""
+NESTING = 100
+"""Brackets inside brackets."""
+DEPTH = 300
+"""Operations inside operations, with definitions written out."""
+ORDER = 50
+"""The order of a derivative."""
+DEGREE = 10_000
+"""The exponent of a variable or parameter, counted in steps of its root."""
+DIGITS = 10_000
+"""The decimal digits of a numerator or denominator."""
+TERMS = 100_000
+"""The terms of one expanded formula."""
+WORK = 1_000_000
+"""The terms of all intermediate results together; long coefficients count several times."""
+ROOT = 1_000
+"""The common denominator of the exponents of one name."""
+FIELD_DEGREE = 32
+"""The degree over ℚ of the field that the algebraic numbers generate."""
