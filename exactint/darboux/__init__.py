@@ -1,0 +1,1 @@
+"""Darboux polynomials, L f = K f, and the integrals that are built from them."""

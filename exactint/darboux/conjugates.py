@@ -1,0 +1,142 @@
+"""Polynomials with algebraic coefficients, each kept together with its conjugates.
+
+Over the system's constants k, the coefficients generate a field k[Y]/(m), and the polynomial is
+Σ Y^j·p_j with each p_j over k. The roots of m give the conjugates, each exactly once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+from flint import nmod_poly
+
+from exactint.algebra import matrices, univariate
+from exactint.algebra.fields import Element, Exponents, Field, coefficients_in, widen
+from exactint.algebra.modular import Reduction
+from exactint.algebra.morphisms import Morphism
+from exactint.algebra.univariate import Univariate
+from exactint.darboux.derivation import Terms
+
+
+@dataclass(frozen=True)
+class Cofactor:
+    """A cofactor and its conjugates, in a form that is the same however they were found."""
+
+    minimal: tuple[Element, ...]
+    coefficients: tuple[tuple[Exponents, tuple[Element, ...]], ...]
+    """For each monomial, a polynomial in the root of `minimal`."""
+
+    @classmethod
+    def of(cls, constants: Field, embed: Morphism, terms: Terms) -> Cofactor:
+        monomials = sorted(monomial for monomial, value in terms.items() if value)
+        minimal, parts = descend(constants, embed, [terms[m] for m in monomials])
+        return cls(tuple(minimal), tuple(zip(monomials, map(tuple, parts), strict=True)))
+
+    def at(self, embed: Morphism, root: Element) -> Terms:
+        return {m: univariate.value_at(list(map(embed, p)), root) for m, p in self.coefficients}
+
+    def residues(self, reduction: Reduction) -> list[dict[Exponents, int]]:
+        """The conjugates that exist modulo the prime."""
+        parts = {m: reduced(part, reduction) for m, part in self.coefficients}
+        roots = modular_roots(self.minimal, reduction)
+        return [{m: int(part(root)) for m, part in parts.items()} for root in roots]
+
+
+def reduced(polynomial: Sequence[Element], reduction: Reduction) -> nmod_poly:
+    return nmod_poly(list(map(reduction, polynomial)), reduction.prime)
+
+
+def modular_roots(polynomial: Sequence[Element], reduction: Reduction) -> list[int]:
+    return sorted(int(root) for root, _ in reduced(polynomial, reduction).roots())
+
+
+def descend(
+    constants: Field, embed: Morphism, values: Sequence[Element], simplest: bool = False
+) -> tuple[Univariate, list[Univariate]]:
+    """The minimal polynomial of a generator of the values' field, and each as a polynomial in it.
+
+    Unless the `simplest` generator is asked for, conjugate values get the same answer.
+    """
+    field = embed.target
+    if field.degree == constants.degree and embed.images[0] == field.theta and field == constants:
+        return [constants.zero, constants.one], [[value] for value in values]
+    singles = sorted(values, key=Element.size) if simplest else values
+    best = None
+    for place, generator in enumerate(_generators(field, singles)):
+        if best is not None and (not simplest or place > min(len(singles), 8)):
+            break
+        found = _in_powers_of(generator, constants, embed, values)
+        if found is not None and (best is None or _length(found[0]) < _length(best[0])):
+            best = found
+    assert best is not None
+    return best
+
+
+def _length(polynomial: Univariate) -> tuple[int, int]:
+    return sum(len(c.used_symbols()) for c in polynomial), len(repr(polynomial))
+
+
+def _generators(field: Field, values: Sequence[Element]) -> Iterator[Element]:
+    yield field.zero
+    yield from (value for value in values if value.rational() is None)
+    for base in count(1):
+        yield field.sum(value * base**i for i, value in enumerate(values))
+
+
+def _in_powers_of(
+    generator: Element, constants: Field, embed: Morphism, values: Sequence[Element]
+) -> tuple[Univariate, list[Univariate]] | None:
+    field, width = embed.target, constants.degree
+    plain = Field(field.symbols)
+    most = field.degree // width if generator else 1
+    basis = [embed.images[0] ** a if a else field.one for a in range(width)]
+    for _ in range(most * width):
+        basis.append(basis[-width] * generator)
+
+    def components(element: Element) -> list[Element]:
+        parts = [plain.element(part, element.den) for part in coefficients_in(element.num, 0)]
+        return parts + [plain.zero] * (field.degree - len(parts))
+
+    columns = [components(element) for element in (*basis, *values)]
+    rows, pivots = matrices.echelon(list(zip(*columns, strict=True)))
+    if pivots[-1] >= len(basis):
+        return None
+
+    def polynomial(column: int) -> Univariate:
+        entries = [
+            constants.element(
+                *(widen(p, constants.ring) for p in (row[column].num, row[column].den))
+            )
+            for row in rows
+        ]
+        parts = (entries[start : start + width] for start in range(0, len(rows), width))
+        return [univariate.value_at(part, constants.theta) for part in parts]
+
+    minimal = [*(-c for c in polynomial(len(pivots))), constants.one]
+    return minimal, [polynomial(len(basis) + i) for i in range(len(values))]
+
+
+def remainder(polynomial: Univariate, minimal: Univariate) -> Univariate:
+    """The remainder, with as many coefficients as the degree of the modulus."""
+    rest = (
+        univariate.divide(polynomial, minimal)[1] if len(polynomial) >= len(minimal) else polynomial
+    )
+    return [*rest, *[minimal[0].field.zero] * (len(minimal) - 1 - len(rest))]
+
+
+def trace(polynomial: Univariate, minimal: Univariate) -> Element:
+    """The sum of the values at the roots of a monic polynomial, by Euler's formula."""
+    slope = [c * i for i, c in enumerate(minimal)][1:]
+    return remainder(univariate.multiply(polynomial, slope), minimal)[-1]
+
+
+def norm(polynomial: Univariate, minimal: Univariate) -> Element:
+    """The product of the values at the roots, up to a factor that is free of the variables."""
+    if len(minimal) == 2:
+        return polynomial[0]
+    field = minimal[0].field
+    last = field.ring.nvars()
+    product = univariate.flatten(minimal).resultant(univariate.flatten(polynomial), last)
+    return field.element(widen(product, field.ring))

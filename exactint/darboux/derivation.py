@@ -1,0 +1,204 @@
+"""The system as a derivation of the polynomial ring, and the monomials that a cofactor can hold.
+
+Multiplying all rates by their common denominator, the clock, changes time but no orbit, and gives
+L(z^e) = Σ_s (e·a_s) z^(e+s) over finitely many shifts s. Under any weight, the top parts of
+L f = K f show that K is no heavier than the heaviest shift: K lies in their Newton polytope.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import lcm
+from operator import add
+from random import Random
+
+import numpy as np
+
+from exactint.algebra import modular
+from exactint.algebra.fields import Element, Exponents, common_denominator
+from exactint.algebra.kernels import SparseRow
+from exactint.algebra.modular import Integers, Reduction, UnluckyError
+from exactint.algebra.morphisms import Morphism
+from exactint.algebra.sparse import Entries
+from exactint.errors import LimitError
+from exactint.integrals.lie import cleared_terms, shift_table
+from exactint.integrals.monomials import MonomialSpace
+from exactint.systems.vector_field import VectorField
+
+Terms = dict[Exponents, Element]
+"""A polynomial in the variables, with coefficients that are free of them."""
+
+MAX_CLEARED_TERMS = 20_000
+_MAX_COFACTOR_TERMS = 3000
+_TEST_WEIGHTS = 600
+
+
+class Derivation:
+    def __init__(self, flow: VectorField) -> None:
+        size, field = flow.size, flow.field
+        if cleared_terms(flow, range(size)) > MAX_CLEARED_TERMS:
+            raise LimitError(
+                f"over one denominator the equations pass the limit of {MAX_CLEARED_TERMS:,} terms"
+            )
+        self.flow, self.size = flow, size
+        self.clock = field.one
+        for factor, power in common_denominator(flow.root_rates).factor()[1]:
+            if any(d > 0 for d in factor.degrees()[1 : size + 1]):
+                self.clock *= field.element(factor) ** int(power)
+        rates = tuple(rate * self.clock for rate in flow.root_rates)
+        self.cleared = VectorField(field, rates, (1,) * len(flow.steps), flow.theta)
+        self.constants = field.with_symbols(flow.parameters)
+        self.lower = Morphism.by_name(field, self.constants)
+        self.lift = Morphism.by_name(self.constants, field)
+        self.identity = Morphism.by_name(self.constants, self.constants)
+        self.table = {
+            shift: {i: self.lower(a) for i, a in parts.items()}
+            for shift, parts in sorted(shift_table(self.cleared, range(size)).items())
+        }
+        self.unit = lcm(*flow.steps[:size])
+        """The grade of a variable; that of its stored root is a fraction of this."""
+        self.grades = tuple(self.unit // step for step in flow.steps[:size])
+        self.origin = (0,) * size
+        self._images: dict[Exponents, Terms] = {}
+
+    def grade(self, monomial: Exponents) -> int:
+        return sum(g * e for g, e in zip(self.grades, monomial, strict=True))
+
+    def monomials(self, grade: int) -> Integers:
+        """The exponents of all monomials up to a grade, 1 included, in rising order."""
+        space = MonomialSpace.graded(self.grades, grade)
+        return np.concatenate([np.zeros((1, self.size), dtype=np.int64), space.exponents])
+
+    def terms(self, polynomial: Element) -> Terms:
+        return {m: self.lower(c) for m, c in polynomial.terms(self.size).items()}
+
+    def polynomial(self, terms: Mapping[Exponents, Element]) -> Element:
+        return self.flow.field.laurent({m: self.lift(c) for m, c in terms.items() if c})
+
+    def image(self, monomial: Exponents) -> Terms:
+        """The nonzero coefficients e·a_s of L(z^e)/z^e."""
+        if monomial not in self._images:
+            sums = (
+                (
+                    shift,
+                    self.constants.sum(a * monomial[i] for i, a in parts.items() if monomial[i]),
+                )
+                for shift, parts in self.table.items()
+            )
+            self._images[monomial] = {shift: value for shift, value in sums if value}
+        return self._images[monomial]
+
+    def column(self, monomial: Exponents, cofactor: Terms, embed: Morphism) -> Terms:
+        """(L − cofactor)(monomial), over the field that holds the cofactor."""
+        image = self.image(monomial)
+        image = dict(image) if embed is self.identity else {s: embed(a) for s, a in image.items()}
+        for shift, value in cofactor.items():
+            image[shift] = image[shift] - value if shift in image else -value
+        return shifted(image, monomial)
+
+    @cached_property
+    def cofactor_monomials(self) -> list[Exponents] | None:
+        """A superset of the monomials in the Newton polytope; None if there are too many."""
+        if not self.table:
+            return []
+        weights = _test_weights(self.size)
+        heaviest = (np.array(list(self.table), dtype=np.int64) @ weights).max(axis=0)
+        upward = (weights >= 0).all(axis=0)
+        found, level = [], [self.origin]
+        while level:
+            fits = np.array(level, dtype=np.int64) @ weights <= heaviest
+            found += [m for m, row in zip(level, fits, strict=True) if row.all()]
+            inside = [m for m, row in zip(level, fits[:, upward], strict=True) if row.all()]
+            if len(inside) + len(found) > _MAX_COFACTOR_TERMS:
+                return None
+            level = sorted({(*m[:i], e + 1, *m[i + 1 :]) for m in inside for i, e in enumerate(m)})
+        return found
+
+
+def _test_weights(size: int) -> Integers:
+    """Weights, as columns, that cut off most of what lies outside the polytope."""
+    rng = Random(0)
+    palettes = ((0, 1), (0, 0, 0, 1), (0, 1, 1, 1), (1, 2, 3), (-1, 0, 1), (-3, -2, -1, 0, 1, 2, 3))
+    weights = [[1] * size, [-1] * size]
+    weights += [[sign * (i == j) for j in range(size)] for i in range(size) for sign in (1, -1)]
+    weights += [rng.choices(palettes[k % len(palettes)], k=size) for k in range(_TEST_WEIGHTS)]
+    return np.array(weights, dtype=np.int64).T
+
+
+def shifted(terms: Terms, monomial: Exponents) -> Terms:
+    """The product with a monomial, without zero terms."""
+    return {tuple(map(add, shift, monomial)): value for shift, value in terms.items() if value}
+
+
+def combine(columns: Sequence[Terms], factors: Sequence[Element]) -> Terms:
+    total: Terms = {}
+    for column, factor in zip(columns, factors, strict=True):
+        for monomial, value in column.items() if factor else ():
+            total[monomial] = (
+                total[monomial] + value * factor if monomial in total else value * factor
+            )
+    return {monomial: value for monomial, value in total.items() if value}
+
+
+def rows_of(columns: Iterable[Terms]) -> list[SparseRow]:
+    rows: dict[Exponents, SparseRow] = {}
+    for place, column in enumerate(columns):
+        for monomial, value in column.items():
+            rows.setdefault(monomial, {})[place] = value
+    return list(rows.values())
+
+
+def as_tuples(exponents: Integers) -> list[Exponents]:
+    return list(map(tuple, exponents.tolist()))
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Columns of a matrix modulo a prime: L − factor, or −factor alone, on some monomials."""
+
+    exponents: Integers
+    factor: Mapping[Exponents, int]
+    derive: bool = True
+
+
+class ModularDerivation:
+    """L modulo a prime, at the reduction's values of θ and the parameters."""
+
+    def __init__(self, derivation: Derivation, reduction: Reduction, rng: Random) -> None:
+        self.reduction, self.prime = reduction, reduction.prime
+        self.place = {shift: i for i, shift in enumerate(derivation.table)}
+        self.residues = np.zeros((derivation.size, len(self.place)), dtype=np.int64)
+        for column, parts in enumerate(derivation.table.values()):
+            for i, coefficient in parts.items():
+                self.residues[i, column] = reduction(coefficient)
+        # Rows are named by a random linear hash. A collision adds two rows, which loses no kernel.
+        self.salt = np.array([rng.getrandbits(63) for _ in derivation.grades], dtype=np.int64)
+
+    def entries(self, blocks: Sequence[Block]) -> Entries:
+        """The matrix that has these blocks side by side."""
+        keys, columns, values, start = [], [], [], 0
+        for block in blocks:
+            place = dict(self.place) if block.derive else {}
+            for shift in block.factor:
+                place.setdefault(shift, len(place))
+            table = np.zeros((len(block.exponents), len(place)), dtype=np.int64)
+            if block.derive:
+                table[:, : len(self.place)] = modular.matmul(
+                    block.exponents, self.residues, self.prime
+                )
+            for shift, value in block.factor.items():
+                table[:, place[shift]] = (table[:, place[shift]] - value) % self.prime
+            shift_keys = (
+                np.array(list(place), dtype=np.int64).reshape(-1, len(self.salt)) @ self.salt
+            )
+            if len(np.unique(shift_keys)) < len(place):
+                raise UnluckyError("two shifts have one hash")
+            monomials, shifts = np.nonzero(table)
+            keys.append((block.exponents @ self.salt)[monomials] + shift_keys[shifts])
+            columns.append(monomials + start)
+            values.append(table[monomials, shifts])
+            start += len(block.exponents)
+        entries = Entries(*map(np.concatenate, (keys, columns, values)))
+        return entries[np.argsort(entries.rows, kind="stable")]
