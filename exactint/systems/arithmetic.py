@@ -77,6 +77,7 @@ class Arithmetic:
 
     def allow_derivative(self, element: Element, place: Place) -> None:
         """Account for one partial derivative, by the quotient rule."""
+        self.spend(element.size() / 2, place)
         self._allow_product(element.num, element.den, place)
         self._allow_product(element.den, element.den, place)
         self._allow_cancelling(element, element, place)

@@ -49,9 +49,9 @@ def assemble(scope: Scope) -> tuple[VectorField, Spelling]:
 def _is_explicit(plan: Outline, sides: list[Node]) -> bool:
     """Whether each equation is solved for a highest derivative, with none on its right."""
     solved: set[str] = set()
-    tangled = [any(node.order for node in walk([right])) for right in sides[1::2]]
-    for left, mixed, equation in zip(sides[::2], tangled, plan.equations, strict=True):
-        if left.order and not mixed:
+    tangled = any(node.order for node in walk(sides[1::2]))
+    for left, equation in zip(sides[::2], plan.equations, strict=True):
+        if left.order and not tangled:
             if left.name in solved:
                 cause = f"this is a second equation for {left.name}"
                 raise refusal(equation.args[0].place, cause, "Give each variable one equation.")
@@ -211,5 +211,6 @@ def _deflate(polynomial: fmpq_mpoly, strides: list[int]) -> fmpq_mpoly:
 def _project(polynomial: fmpq_mpoly, field: Field, kept: Sequence[int]) -> fmpq_mpoly:
     if polynomial.is_constant():
         return field.ring.constant(0 if polynomial.is_zero() else polynomial.leading_coefficient())
-    mapping = {0: 0} | {old + 1: new + 1 for new, old in enumerate(kept)}
+    mapping: dict[str | int, str | int] = {old + 1: new + 1 for new, old in enumerate(kept)}
+    mapping[0] = 0
     return polynomial.project_to_context(field.ring, mapping=mapping)

@@ -95,6 +95,21 @@ class Constants:
         self._levels: list[Level] = []
         self._found: dict[tuple[Element, int] | AlgebraicNumber, Element] = {}
 
+    @classmethod
+    def of(cls, spelling: Spelling) -> Constants:
+        """The field of these radicals, built again."""
+        constants = cls()
+        for level in spelling.levels:
+            if isinstance(level.radicand, AlgebraicNumber):
+                constants.number(level.radicand, None)
+            else:
+                constants.root(constants.combination(level.radicand), level.index, None)
+        return constants
+
+    def combination(self, coordinates: Coordinates) -> Element:
+        """The number with these coordinates in the products of the first radicals."""
+        return self.field.sum(b * c for b, c in zip(self._basis, coordinates, strict=False))
+
     def root(self, radicand: Element, index: int, place: Place) -> Element:
         """The principal root of a nonzero number, in a field that may have grown."""
         rational = radicand.rational()
@@ -185,8 +200,8 @@ class Constants:
                 continue
             # Without its rational part and content, a number is more often a plain radical.
             polynomial = theta_polynomial(number.num)
-            polynomial = (polynomial - polynomial[0]).numer()
-            number = self.field.from_theta(fmpq_poly(polynomial, polynomial.content()))
+            integral = (polynomial - polynomial[0]).numer()
+            number = self.field.from_theta(fmpq_poly(integral, integral.content()))
             old = powers[min(1, len(powers) - 1)]
             for shift in range(self.field.degree**2):
                 powers = _powers(number + old * shift)

@@ -17,20 +17,20 @@ def doubts(plan: Outline, flow: VectorField, needed: set[str], fixed: set[str]) 
     for name in parameters:
         if name in rates:
             yield f"{name} is read as a parameter; write a derivative with primes."
-        elif name.replace("_", "") in bare:
-            yield f"{name} is read as a parameter, not as the variable {bare[name.replace('_', '')]}."
+        elif twin := bare.get(name.replace("_", "")):
+            yield f"{name} is read as a parameter, not as the variable {twin}."
         elif re.fullmatch(r"\w[234]", name) and name[0] in bare and stems.count(name[0]) == 2:
             yield f"{name} is read as a parameter; write {name[0]}^{name[1]} for the power."
-    for name in plan.orders.keys() - plan.mentioned - fixed if not plan.energy else ():
+    tails = {*parameters, *(name[1:] for name in parameters)} - plan.orders.keys()
+    for name in () if plan.energy else plan.orders:
         head, tail = name[0], name[1:]
-        if not is_letter(name) and is_letter(tail) and tail not in plan.orders:
-            if any(p == tail or p[1:] == tail for p in parameters):
-                yield f"{name} is read as one variable; write {head}*{tail} for the product."
+        if name not in plan.mentioned and name not in fixed and tail in tails and is_letter(tail):
+            yield f"{name} is read as one variable; write {head}*{tail} for the product."
     if list(plan.orders) == ["y"] and "x" in parameters and flow.time is None:
         yield f"x is read as a constant parameter; the independent variable is {plan.time}."
     for name, definition in plan.definitions.items():
-        if parameters and name not in needed and name not in plan.mentioned:
-            if definition.body.kind == "number":
-                yield f"{name} is given a value, but the system does not use it."
+        unused = name not in needed and name not in plan.mentioned
+        if parameters and unused and definition.body.kind == "number":
+            yield f"{name} is given a value, but the system does not use it."
     if plan.energy == "H" and "V" in plan.definitions and "V" not in needed:
         yield "V is ignored: the system is that of H, which does not use V."

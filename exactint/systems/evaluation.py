@@ -55,9 +55,10 @@ class Evaluator:
         self.constants = Constants()
         self.arithmetic = Arithmetic()
         self.warnings: dict[str, None] = {}
-        self._reset()
+        self.reset()
 
-    def _reset(self) -> None:
+    def reset(self) -> None:
+        """Start again in the field of the present names and constants."""
         self.field = self.constants.field.with_symbols(self.names)
         self._places = {name: i for i, name in enumerate(self.names)}
         self._values: dict[Node, Element] = {}
@@ -69,12 +70,15 @@ class Evaluator:
                 return task()
             except Enlarged:
                 self.arithmetic.spend(5 * len(self._values) + len(self.names), None)
-                self._reset()
+                self.reset()
 
     def value(self, node: Node) -> Element:
         kind, place = node.kind, node.place
         if kind == "number":
-            return self.field(node.value)
+            number = self.field(node.value)
+            return (
+                number if node.value.height_bits() < 64 else self.arithmetic.checked(number, place)
+            )
         if kind == "symbol":
             index = self._places[node.name + "'" * node.order]
             symbol, step = self.field.symbol(index), self.steps[index]
@@ -105,6 +109,8 @@ class Evaluator:
         return result
 
     def call(self, node: Node, argument: Element) -> Element:
+        if node.name == "pi":
+            raise refusal(node.place, "pi is not an algebraic number", "Write a symbol for it.")
         raise unsupported(node.name, node.place, self._shown(argument), not self._varies(argument))
 
     def general_power(self, node: Node, base: Element, exponent: Element) -> Element:
@@ -168,11 +174,12 @@ class Evaluator:
                 None
             )
         radicand = self.constants.field.from_theta(coefficient)
-        number = self._lifted(self.constants.root(radicand, index, place))
+        number = self.lifted(self.constants.root(radicand, index, place))
         root = number * self.field.monomial(e // index for e in powers)
         return self.arithmetic.power(root, exponent.numerator, place)
 
-    def _lifted(self, number: Element) -> Element:
+    def lifted(self, number: Element) -> Element:
+        """One of the constants, as an element of the field with the names."""
         if self.constants.field.degree != self.field.degree:
             raise Enlarged
         return self.field.from_theta(theta_polynomial(number.num))
@@ -196,7 +203,7 @@ class Evaluator:
         value = indexed_root(
             tuple(map(int, fmpq_poly(coefficients).numer().coeffs())), int(position)
         )
-        return self._lifted(self.constants.number(value, node.place))
+        return self.lifted(self.constants.number(value, node.place))
 
     def _varies(self, element: Element) -> bool:
         return any(i < self.varying for i in element.used_symbols())
@@ -205,7 +212,7 @@ class Evaluator:
         """An argument for a message: as text if that is short, and else as u."""
         if element.size() > 8 or element.num.degrees()[0] > 0:
             return "u"
-        return write(element, self.steps)
+        return write(element, self.steps, self.varying)
 
 
 def _past_root(place: Place) -> ExactintError:

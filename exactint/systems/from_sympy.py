@@ -91,7 +91,7 @@ class Converter:
         if thing is sympy.E:
             return Node("call", (number(1),), name="exp")
         if thing is sympy.pi:
-            return Node("product", (number(4), Node("call", (number(1),), name="atan")))
+            return Node("call", (number(1),), name="pi")
         if thing is sympy.GoldenRatio:
             return self.tree((1 + sympy.sqrt(5)) / 2)
         if not thing.args:

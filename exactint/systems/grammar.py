@@ -126,21 +126,21 @@ class _Trees(Transformer[Lexeme, Any]):
         return Node("name", (), parts[0].place, parts[0].value, _order(parts[1:]))
 
     def call(self, parts: list[Any]) -> Node:
-        head, args = parts[0], parts[2] if len(parts) == 4 else ()
+        head, tight = parts[0], parts[1].type == "CALL"
+        args: tuple[Node, ...] = parts[2] if len(parts) == 4 else ()
         named = len(args) == 1 and args[0].kind == "name" and not args[0].order
         if head.order:
-            if named and parts[1].type == "CALL" or named and args[0].name == "t":
+            if named and (tight or args[0].name == "t"):
                 return Node("derivative", args, head.place, head.name, head.order)
         elif head.name == "Eq" and len(args) == 2:
             return Node("equation", args, head.place)
         elif head.name in ("diff", "Diff", "Derivative", "D", "Dt") and len(args) > 1:
             return _differentiate(args[0], args[1:], head.place)
-        elif head.name in ("D", "Dt", "diff") and len(args) == 1 and parts[1].type == "CALL":
-            if args[0].kind in ("name", "call", "derivative") and args[0].name != "t":
-                return _derivative(args[0], None, 1, head.place)
-        if parts[1].type == "CALL":
-            return Node("call", args, head.place, head.name, head.order)
-        return Node("spaced", args, head.place, head.name, head.order)
+        elif head.name in ("D", "Dt", "diff") and len(args) == 1 and tight:
+            (operand,) = args
+            if operand.kind in ("name", "call", "derivative") and operand.name != "t":
+                return _derivative(operand, None, 1, head.place)
+        return Node("call" if tight else "spaced", args, head.place, head.name, head.order)
 
     def primed(self, parts: list[Any]) -> Node:
         return _derivative(parts[0], None, _order(parts[1:]), parts[0].place)

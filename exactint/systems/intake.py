@@ -16,11 +16,10 @@ from exactint.errors import InputError
 from exactint.systems.assembly import assemble
 from exactint.systems.constants import Spelling
 from exactint.systems.doubts import doubts
-from exactint.systems.evaluation import symbol_names
 from exactint.systems.grammar import decimal, parse, parse_formula
 from exactint.systems.names import natural, spelled
-from exactint.systems.nodes import Node, Source, imaginary_unit, number, refusal
-from exactint.systems.outline import Outline, outline
+from exactint.systems.nodes import Node, Source, imaginary_unit, number
+from exactint.systems.outline import outline
 from exactint.systems.scope import Scope, Style
 from exactint.systems.vector_field import VectorField
 
@@ -125,7 +124,15 @@ class Intake:
 
 def _is_sympy(thing: object) -> bool:
     """Told without importing SymPy."""
-    return any(base.__module__.startswith("sympy.") for base in type(thing).__mro__)
+    return any(str(base.__module__).startswith("sympy.") for base in type(thing).__mro__)
+
+
+@dataclass(frozen=True)
+class Formula:
+    tree: Node
+    objects: dict[str, Any]
+    """The caller's SymPy objects, those of the system and any new ones."""
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -134,20 +141,19 @@ class Reading:
 
     flow: VectorField
     spelling: Spelling
-    plan: Outline
+    scope: Scope
     intake: Intake
-    style: Style
     warnings: tuple[str, ...]
 
-    def resolve(self, thing: object, label: str) -> tuple[Node, dict[str, Any]]:
-        """The resolved tree of a formula, and the caller's objects with any new ones."""
+    def resolve(self, thing: object, label: str) -> Formula:
+        """A further formula in the names of the system."""
         intake = Intake(self.intake)
         # A symbol here means the system's name, whatever its assumptions.
         intake.objects = {}
         tree = intake.formula(thing, label)
-        known = self.intake.declared | set(self.flow.parameters)
-        resolved = Scope(self.plan, Style.of(intake.texts), known).resolve(tree)
-        return resolved, intake.objects | self.intake.objects
+        scope = self.scope.extended(Style.of(intake.texts), set(self.flow.parameters))
+        tree = scope.resolve(tree)
+        return Formula(tree, intake.objects | self.intake.objects, tuple(scope.warnings))
 
 
 def read(source: object, values: tuple[tuple[object, object], ...]) -> Reading:
@@ -164,16 +170,17 @@ def read(source: object, values: tuple[tuple[object, object], ...]) -> Reading:
     scope = Scope(plan, style, intake.declared | intake.objects.keys())
     flow, spelling = assemble(scope)
     needed = set(scope.used)
-    others = [scope.resolve(Node("symbol", name=name)) for name in plan.definitions]
-    for name in given.keys() - scope.used - plan.overridden - plan.mentioned:
-        choices = {*flow.parameters, *symbol_names(others), *scope.used} - {*plan.variables, name}
-        choices = sorted(choices - given.keys() - {plan.time, plan.energy}, key=natural)
+    # Definitions that the system does not use are resolved too, so that a cycle is refused.
+    for name in [name for name in plan.definitions if name not in given]:
+        scope.resolve(Node("symbol", name=name))
+    for name in sorted(given.keys() - scope.used - plan.overridden - plan.mentioned):
+        choices = sorted({*flow.parameters, *scope.used} - {plan.energy}, key=natural)
         remedy = f"Its names are {', '.join(choices[:20])}." if choices else "It has none."
-        raise refusal(None, f"{name} is not a parameter or a defined name of the system", remedy)
+        raise InputError(f"{name} is not a parameter or a defined name of the system", remedy)
     if intake.objects:
         from exactint.systems.from_sympy import add_derivatives
 
         add_derivatives(intake.objects, plan.orders)
     fixed = intake.declared | intake.objects.keys()
     warnings = (*plan.warnings, *scope.warnings, *doubts(plan, flow, needed, fixed))
-    return Reading(flow, spelling, plan, intake, style, tuple(dict.fromkeys(warnings)))
+    return Reading(flow, spelling, scope, intake, tuple(dict.fromkeys(warnings)))

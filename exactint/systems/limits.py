@@ -4,6 +4,7 @@ CHARACTERS = 500_000
 """The length of a text."""
 TOKENS = 150_000
 """The names, numbers and signs of a text, or the nodes of a SymPy expression."""
+STATEMENTS = 5_000
 NAME_LENGTH = 100
 NAMES = 1_000
 """Variables and parameters together."""

@@ -15,6 +15,7 @@ _SPELLED = str.maketrans(_WORDS)
 GREEK = frozenset(_WORDS.values()) | {"eps", "lam", "lamda", "ell", "hbar"}
 GREEK_PATTERN = "|".join(sorted(GREEK, key=lambda word: (-len(word), word)))
 
+_LONGEST_RUN = 40
 _LETTER = re.compile(rf"(?:{GREEK_PATTERN}|[^\W\d_])(?:_?[0-9]+|_[^\W_]+)?")
 
 
@@ -44,6 +45,8 @@ def split_run(name: str, known: Collection[str], strangers: int = 0) -> list[str
 
     Of several ways, that with the fewest strangers is taken, and then that with the fewest pieces.
     """
+    if len(name) > _LONGEST_RUN:
+        return None
     best: dict[int, tuple[int, int, list[str]]] = {0: (0, 0, [])}
     for start in range(len(name)):
         if start not in best:

@@ -17,6 +17,7 @@ from exactint.errors import ExactintError, InputError, LimitError
 from exactint.systems import limits
 
 Replacement = str | Callable[[re.Match[str]], str]
+_LINE_END = re.compile("\r\n?|[\x85\u2028\u2029]")
 
 
 class Source:
@@ -25,7 +26,7 @@ class Source:
     def __init__(self, text: str, label: str = "") -> None:
         if len(text) > limits.CHARACTERS:
             raise LimitError(f"the input is past the limit of {limits.CHARACTERS:,} characters")
-        self.typed = re.sub("\r\n?|[\x85\u2028\u2029]", "\n", text).lstrip("\ufeff")
+        self.typed = _LINE_END.sub("\n", text).lstrip("\ufeff")
         self.text = self.typed
         self.label = label
         """Names a text that is not the system itself, such as 'the value of b'."""

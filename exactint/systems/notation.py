@@ -6,8 +6,9 @@ Each rule changes spelling only. Whatever no rule knows is left in place, for th
 import re
 import unicodedata
 
+from exactint.systems.functions import function_named
 from exactint.systems.names import GREEK, GREEK_PATTERN
-from exactint.systems.nodes import Source
+from exactint.systems.nodes import Source, refusal
 
 _NAME = r"[^\W\d]\w{0,100}"
 _SIGNS = {
@@ -31,11 +32,20 @@ _COMMANDS |= {"coloneqq": "=", "quad": "\n", "qquad": "\n", "cr": "\n", "newline
 _COMMANDS |= dict.fromkeys(("dfrac", "tfrac", "cfrac"), r"\frac")
 _COMMANDS |= dict.fromkeys(("nonumber", "notag", "displaystyle", "textstyle", "rm"), " ")
 _FUNCTIONS = r"(?:arc)?(?:sin|cos|tan|cot|sec|csc)h?|exp|log|ln|max|min"
+_SPACES = r"[^\S\n]{2,}|[^\S\n ]"
+# Plain text has none of these, and skips all the rules.
+_SPECIAL = re.compile(
+    r"[^A-Za-z0-9_ \n=+\-*/^(),;'.]|/ *[d/]|\.(?![0-9])|\*\^|\(\*|'_|\^[0-9]_|[0-9]\) *(?:\n|$)"
+    r"|D\(|end|function|using|import|from|restart|Differential|ymbol|Function"
+)
 
 
 def normalize(source: Source) -> None:
+    if not _SPECIAL.search(source.text):
+        return
     source.rewrite(r"(?m)#.*|^[ \t]*(?:%|//).*|\x1a\Z", "")
-    source.rewrite(r"[^\S\n]{2,}|[^\S\n ]", " ")
+    source.rewrite(_SPACES, " ")
+    _refuse_equation_numbers(source)
     source.rewrite(r"\(\*(?:[^*]|\*(?!\))){0,200}\*\)", " ")
     if not source.text.isascii():
         _unicode(source)
@@ -43,8 +53,9 @@ def normalize(source: Source) -> None:
     if "\\" in source.text:
         _latex(source)
     source.rewrite(r"\$+", "\n")
-    source.rewrite(r"&+ ?= ?&*|= ?&+", "=")
+    source.rewrite(r"&{1,3} ?= ?&*|= ?&+", "=")
     source.rewrite(r"&+", "\n")
+    source.rewrite(_SPACES, " ")
     source.rewrite(r"_\{([-+, \w]{1,100})\}", _subscript)
     source.rewrite(r"(?<=\w)('{1,9}|\^[0-9]|\^\{[^{}]{1,20}\})(_[^\W_]+)", r"\2\1")
     if "\\" in source.text:
@@ -54,6 +65,14 @@ def normalize(source: Source) -> None:
     if re.search(r"[/{] ?d|\\over", source.text):
         _leibniz(source)
     source.rewrite(r"(?m)(?:(?<![0-9])\.|:) ?$", "")
+
+
+def _refuse_equation_numbers(source: Source) -> None:
+    """The (2) after a pasted equation would be a factor."""
+    for match in re.finditer(r"(?m)([A-Za-z]{0,9})(?<=[\w)\]}']) (\([0-9.]+\)) ?$", source.text):
+        if not function_named(match[1]):
+            cause = f"{match[2]} may be the number of the equation"
+            raise refusal((source, match.start(2)), cause, "Remove it, or write * before it.")
 
 
 def _unicode(source: Source) -> None:
@@ -150,7 +169,8 @@ def _subscript(match: re.Match[str]) -> str:
 
 def _latex_accents(source: Source) -> None:
     source.rewrite(
-        rf"\\(d{{1,4}})ot(?![A-Za-z]) *(?:\{{ *({_NAME}) *\}}|((?:{GREEK_PATTERN})(?![a-z])|[^\W\d]))"
+        rf"\\(d{{1,4}})ot(?![A-Za-z]) *"
+        rf"(?:\{{ *({_NAME}) *\}}|((?:{GREEK_PATTERN})(?![a-z])|[^\W\d]))"
         r"(_[^\W_]+|)",
         lambda m: f" {m[2] or m[3]}{m[4]}" + "'" * len(m[1]),
     )

@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from exactint.errors import InputError
+from exactint.errors import InputError, LimitError
+from exactint.systems import limits
 from exactint.systems.names import GREEK, derivative_name, is_letter, spelled
 from exactint.systems.nodes import Node, refusal, walk
 from exactint.systems.pairing import Pair, hamiltonian_pairs, potential_pairs
@@ -58,6 +59,8 @@ def outline(items: Sequence[Node], values: dict[str, Node], declared: set[str]) 
     """`values` override definitions, and the `declared` names are parameters come what may."""
     plan = Outline()
     statements = [s for s in _flatten(items) if not _is_initial_value(s, plan)]
+    if len(statements) > limits.STATEMENTS:
+        raise LimitError(f"the input is past the limit of {limits.STATEMENTS:,} statements")
     nodes = [node for node in walk(statements) if node.kind in NAMED]
     heads = {s.args[0] for s in statements}
     plan.mentioned = {
@@ -125,19 +128,26 @@ def _find_aliases(
     plan: Outline, statements: list[Node], nodes: list[Node], fixed: set[str]
 ) -> None:
     primed = {node.name for node in nodes if node.order}
-    for name in {node.name for node in nodes if node.kind != "symbol"} - primed - fixed:
+    on_the_left = {node.name for node in walk(s.args[0] for s in statements)}
+    for name in sorted({node.name for node in nodes if node.kind != "symbol"} - primed - fixed):
         if match := _DOTTED.fullmatch(name):
             base = match[4] or match[1] + match[3]
             order = len(match[2] or "d")
             # In kddot the variable may be k or kd; a letter with a d after it is the rarer.
             if order > 1 and base + "d" in plan.mentioned and base not in plan.mentioned:
                 base, order = base + "d", order - 1
+            # Among equations with primes, mdot may well be a constant rate.
+            if primed and base not in primed:
+                if name not in on_the_left:
+                    plan.warnings.append(f"{name} is read as a parameter, not as a derivative.")
+                    continue
+                plan.warnings.append(f"{name} is read as a derivative of {base}.")
             plan.aliases[name] = (base, order)
-    heads = [s.args[0].name for s in statements if s.args[0].kind == "name"]
+    heads = {s.args[0].name: s.args[1] for s in statements if s.args[0].kind == "name"}
     others = primed | {name for name, _ in plan.aliases.values()}
     if not others and {"H", "V"} & {s.args[0].name for s in statements} - plan.mentioned:
         return
-    for name in heads:
+    for name, body in heads.items():
         if name in primed or name in fixed or name in plan.aliases or name in plan.mentioned:
             continue
         if (match := re.fullmatch(r"(.+)_(t+)", name)) and not others:
@@ -146,16 +156,15 @@ def _find_aliases(
             base = name[1:]
             if base in others or base in heads:
                 continue
-            if base in plan.mentioned or (not others and _is_rate(name, statements)):
+            if base in plan.mentioned or (not others and _is_rate(name, body)):
                 plan.aliases[name] = (base, 1)
-                if others:
+                if others or not (base in plan.mentioned or is_letter(base)):
                     plan.warnings.append(f"{name} is read as the derivative {base}'.")
 
 
-def _is_rate(name: str, statements: list[Node]) -> bool:
+def _is_rate(name: str, body: Node) -> bool:
     """Whether `dz = …` is an equation although z occurs in no formula."""
-    bodies = (s.args[1] for s in statements if s.args[0].name == name)
-    return is_letter(name[1:]) or any(node.kind in NAMED for node in walk(bodies))
+    return is_letter(name[1:]) or any(node.kind in NAMED for node in walk([body]))
 
 
 def _find_variables(plan: Outline, statements: list[Node], nodes: list[Node]) -> None:

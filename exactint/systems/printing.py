@@ -16,6 +16,7 @@ from exactint.systems.constants import Coordinates, Spelling
 from exactint.systems.radicals import as_expression, rational
 from exactint.systems.vector_field import VectorField
 
+_LONG = 20
 _CANONICAL = cmp_to_key(sympy.Basic.compare)
 
 
@@ -66,12 +67,14 @@ class Printer:
 
     def text(self, expression: Any) -> str:
         """SymPy's syntax, in a form that the input grammar reads back."""
-        return _Text(self._names, {*self._steps, *self._objects}).doprint(sympy.S(expression))
+        return _Text(self._names, {*self._steps, *self._objects}).doprint(
+            sympy.sympify(expression, strict=True)
+        )
 
     def latex(self, expression: Any) -> str:
         taken = "i" in self._steps
         plain = {thing: sympy.Symbol(n) for thing, n in self._names.items() if not thing.is_Symbol}
-        expression = sympy.S(expression).xreplace(plain)
+        expression = sympy.sympify(expression, strict=True).xreplace(plain)
         return sympy.latex(expression, imaginary_unit="ri" if taken else "i")
 
     @cached_property
@@ -158,6 +161,29 @@ def _canonical_sum(terms: list[tuple[Any, list[Any]]]) -> Any:
     return sympy.Add._from_args((*constant, *products), True)
 
 
+def _monomials(total: Any) -> list[tuple[Any, dict[Any, int]]] | None:
+    """The coefficients and exponents of an expanded rational polynomial; None for anything else."""
+    rows = []
+    for term in total.args:
+        coefficient, powers = sympy.S.One, {}
+        for factor in sympy.Mul.make_args(term):
+            if factor.is_Rational:
+                coefficient = factor
+            elif factor.is_Symbol:
+                powers[factor] = 1
+            elif (
+                factor.is_Pow
+                and factor.base.is_Symbol
+                and factor.exp.is_Integer
+                and factor.exp.p > 0
+            ):
+                powers[factor.base] = factor.exp.p
+            else:
+                return None
+        rows.append((coefficient, powers))
+    return rows
+
+
 class _Text(StrPrinter):  # type: ignore[misc]
     def __init__(self, names: Mapping[Any, str], taken: set[str]) -> None:
         super().__init__()
@@ -168,6 +194,25 @@ class _Text(StrPrinter):  # type: ignore[misc]
         return self._names.get(symbol, symbol.name)
 
     _print_Dummy = _print_Symbol
+
+    def _print_Add(self, total: Any, order: str | None = None) -> str:
+        """A long polynomial is written directly, as SymPy would but several times faster."""
+        rows = _monomials(total) if len(total.args) > _LONG else None
+        if rows is None:
+            return super()._print_Add(total, order)
+        symbols = sorted({s for _, powers in rows for s in powers}, key=sympy.default_sort_key)
+        names = [self._print(symbol) for symbol in symbols]
+        table = [([powers.get(symbol, 0) for symbol in symbols], c) for c, powers in rows]
+        text = []
+        for exponents, c in sorted(table, key=lambda row: row[0], reverse=True):
+            factors = [
+                n if e == 1 else f"{n}**{e}" for n, e in zip(names, exponents, strict=True) if e
+            ]
+            if abs(c.p) != 1 or not factors:
+                factors.insert(0, str(fmpz(abs(c.p))))
+            below = f"/{fmpz(c.q)}" if c.q != 1 else ""
+            text += [" - " if c.p < 0 else " + ", "*".join(factors) + below]
+        return ("-" if text[0] == " - " else "") + "".join(text[1:])
 
     def _print_Function(self, function: Any) -> str:
         return self._names.get(function) or super()._print_Function(function)

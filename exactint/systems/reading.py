@@ -82,7 +82,7 @@ def read_terms(system: System, terms: str | Iterable[object]) -> list[tuple[Frac
 
 
 def _exponents(system: System, term: object, variables: tuple[str, ...]) -> tuple[Fraction, ...]:
-    tree, _ = system._reading.resolve(term, "the terms")
+    tree = system._reading.resolve(term, "the terms").tree
     label = "this term" if tree.place else f"the term {term}"
     for name in symbol_names([tree]):
         if name not in variables:

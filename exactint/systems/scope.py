@@ -52,6 +52,12 @@ class Scope:
         self._open: list[str] = []
         self._steps = 0
 
+    def extended(self, style: Style, declared: set[str]) -> Scope:
+        """A scope for a further formula, in which the names read so far keep their meaning."""
+        scope = Scope(self.plan, style, self.declared | declared)
+        scope._bodies, scope._runs = dict(self._bodies), dict(self._runs)
+        return scope
+
     def resolve(self, node: Node, bound: Bindings | None = None) -> Node:
         """The tree with its definitions written out and only symbols for names."""
         return _product(self._factors(node, bound or {}), node)
@@ -109,7 +115,7 @@ class Scope:
                 elif len(parts) > 1:
                     self._warn_of_division(inner, lead.args[0] if lead.args else lead)
                 parts[0] = Node("inverse", (parts[0],), arg.place)
-                if before.kind == "power" and before.args[1].name == "1":
+                if before.kind == "power" and _brief(before.args[1]) in ("1", "-1"):
                     self._warn(
                         f"{_brief(before)}/{_brief(inner)} is read as a quotient; "
                         "a fractional exponent needs brackets."
@@ -252,7 +258,7 @@ class Scope:
     def _call(self, node: Node, bound: Bindings) -> list[Node]:
         name, args = node.name, node.args
         known = self._is_known(name) or name in bound or name in self.plan.aliases
-        function = function_named(name)
+        function = name if node.place is None and name == "pi" else function_named(name)
         if function and name not in self._settled:
             return [self._function(function, node, bound)]
         definition = self.plan.definitions.get(name)
@@ -352,4 +358,6 @@ def _product(factors: list[Node], node: Node) -> Node:
 def _brief(node: Node) -> str:
     if node.kind == "power":
         return f"{_brief(node.args[0])}^{_brief(node.args[1])}"
+    if node.kind == "negative":
+        return f"-{_brief(node.args[0])}"
     return node.name + ("(...)" if node.args else "")

@@ -28,6 +28,13 @@ def example_names() -> tuple[str, ...]:
     return tuple(sorted((path.stem for path in _EXAMPLES.glob("*.ode")), key=natural))
 
 
+def example_path(name: str) -> Path:
+    if name not in example_names():
+        remedy = f"The examples are {', '.join(example_names())}."
+        raise InputError(f"there is no example named {name}", remedy)
+    return _EXAMPLES / f"{name}.ode"
+
+
 class System:
     """An immutable first-order system with exact coefficients.
 
@@ -67,12 +74,7 @@ class System:
     @classmethod
     def example(cls, name: str) -> System:
         """One of the systems that ship with the package."""
-        if name not in example_names():
-            raise InputError(
-                f"there is no example named {name}",
-                f"The examples are {', '.join(example_names())}.",
-            )
-        return cls(_EXAMPLES / f"{name}.ode")
+        return cls(example_path(name))
 
     @property
     def variables(self) -> tuple[Any, ...]:
@@ -110,16 +112,16 @@ class System:
     @property
     def _time(self) -> str:
         """The name of the independent variable."""
-        return self._reading.plan.time
+        return self._reading.scope.plan.time
 
     def _write(self, element: Element) -> str:
         """An element of the system's field in the input format; SymPy loads only for radicals."""
         if element.num.degrees()[0] <= 0:
-            return write(element, self._flow.steps)
+            return write(element, self._flow.steps, self._flow.size)
         return self._printer.text(self._printer.expression(element)).replace("**", "^")
 
     def __str__(self) -> str:
-        flow, plan = self._flow, self._reading.plan
+        flow, plan = self._flow, self._reading.scope.plan
         names = [name for i, name in enumerate(flow.variables) if i != flow.time]
         if flow.potential is not None:
             lines = [f"V({', '.join(names[: len(flow.pairs)])}) = {self._write(flow.potential)}"]

@@ -53,6 +53,8 @@ def tokenize(source: Source, spellings: dict[str, str]) -> list[Lexeme]:
             if len(text) > limits.NAME_LENGTH:
                 cause = f"this name is past the limit of {limits.NAME_LENGTH} characters"
                 raise refusal(place, cause, kind=LimitError)
+            if not text.isidentifier():
+                raise _stray(next(c for c in text if not f"x{c}".isidentifier()), place)
             text = spellings.setdefault(spelled(text), text)
         elif kind == "OTHER":
             raise _stray(text, place)

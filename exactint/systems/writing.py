@@ -8,29 +8,23 @@ from flint import fmpq, fmpq_mpoly
 from exactint.algebra.fields import Element
 
 
-def write(element: Element, steps: Sequence[int], names: Sequence[str] | None = None) -> str:
-    """The element in the input format. Should it hold θ, that is written as 'theta'."""
-    names = ("theta", *(names or element.field.symbols))
-    steps = (1, *steps)
+def write(element: Element, steps: Sequence[int], variables: int) -> str:
+    """An element that is free of θ, in the input format. Parameters lead in each term."""
+    names = element.field.symbols
+    order = [*range(variables, len(names)), *range(variables)]
+
+    def polynomial(terms: fmpq_mpoly, shift: Sequence[int]) -> str:
+        text = []
+        for (_, *monomial), coefficient in terms.terms():
+            exponents = ((i, int(monomial[i] - shift[i])) for i in order)
+            powers = [(names[i], Fraction(e, steps[i])) for i, e in exponents if e]
+            text += [" - " if coefficient < 0 else " + ", _term(abs(coefficient), powers)]
+        return ("-" if text[0] == " - " else "") + "".join(text[1:]) if text else "0"
+
     if len(element.den) == 1:
-        return _polynomial(element.num, element.den.degrees(), names, steps)
-    blank = (0,) * len(names)
-    above, below = (_polynomial(part, blank, names, steps) for part in (element.num, element.den))
+        return polynomial(element.num, [int(d) for d in element.den.degrees()[1:]])
+    above, below = (polynomial(part, [0] * len(names)) for part in (element.num, element.den))
     return f"({above})/({below})" if len(element.num) > 1 else f"{above}/({below})"
-
-
-def _polynomial(
-    polynomial: fmpq_mpoly, shift: Sequence[int], names: Sequence[str], steps: Sequence[int]
-) -> str:
-    text = []
-    for monomial, coefficient in polynomial.terms():
-        powers = [
-            (name, Fraction(int(e - k), step))
-            for name, e, k, step in zip(names, monomial, shift, steps, strict=True)
-            if e != k
-        ]
-        text += [" - " if coefficient < 0 else " + ", _term(abs(coefficient), powers)]
-    return ("-" if text[0] == " - " else "") + "".join(text[1:]) if text else "0"
 
 
 def _term(coefficient: fmpq, powers: list[tuple[str, Fraction]]) -> str:

@@ -1,0 +1,1 @@
+"""Deciding, with proof, whether a given expression is a first integral."""

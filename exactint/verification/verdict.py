@@ -1,0 +1,125 @@
+"""Whether an expression is a first integral. Both answers are proved.
+
+The derivative along the flow is computed exactly in a tower of the expression's roots, logarithms
+and exponentials. It is zero if it reduces to zero there. It is not if it is a nonzero rational
+function, or if a certified ball around its value at some point excludes zero.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from exactint.algebra.fields import Element
+from exactint.errors import InputError, LimitError
+from exactint.systems.evaluation import symbol_names
+from exactint.systems.names import derivative_name
+from exactint.systems.nodes import Node, bounded_depth, number
+from exactint.systems.system import System
+from exactint.systems.vector_field import VectorField
+from exactint.verification.sampling import is_nonzero_somewhere
+from exactint.verification.tower import Tower
+
+
+@dataclass(frozen=True)
+class Verdict:
+    integral: bool
+    derivative: Any
+    """The derivative along the flow, as a SymPy expression; exactly 0 for an integral."""
+    constant: bool = False
+    """Whether the expression is proved to depend on no variable, and so is a trivial integral."""
+    warnings: tuple[str, ...] = ()
+    """The reading that was taken wherever the expression allowed two."""
+
+
+def verify(system: System, expression: Any) -> Verdict:
+    """Decide whether text or a SymPy expression is constant along every solution.
+
+    >>> verify(System("x' = y; y' = -x"), "atan(x/y) - t").integral
+    True
+    >>> verify(System("x' = y; y' = -x"), "x*y").derivative
+    -x**2 + y**2
+    """
+    with bounded_depth():
+        return _verify(system, expression)
+
+
+def _verify(system: System, expression: Any) -> Verdict:
+    flow, reading = system._flow, system._reading
+    formula = reading.resolve(expression, "the expression")
+    strangers = [n for n in symbol_names([formula.tree]) if n not in flow.field.symbols]
+    meanings = _meanings(system, strangers)
+    others = [name for name in strangers if name not in meanings and name != system._time]
+    tower = Tower(flow, reading.spelling, system._time, others)
+
+    def evaluate() -> Element:
+        for name, meaning in meanings.items():
+            if isinstance(meaning, Element):
+                tower.given[name] = tower.imported(meaning)
+            else:
+                tower.given[name] = tower.value(meaning)
+        return tower.value(formula.tree)
+
+    value = tower.run(evaluate)
+    rates = [*map(tower.imported, flow.rates), tower.field.one][: tower.varying]
+    root_rates = VectorField(tower.field, tuple(rates), tuple(tower.steps)).root_rates
+    derivative = tower.reduced(tower.derivative(value, dict(enumerate(root_rates))))
+    if tower.atoms:
+        _certify(tower, derivative)
+    known = reading.scope.plan.mentioned
+    warnings = (
+        *formula.warnings,
+        *tower.warnings,
+        *(
+            f"{n} is not in the system, so it is read as a constant."
+            for n in others
+            if n not in known
+        ),
+    )
+
+    import sympy
+
+    from exactint.verification.display import display
+
+    if not derivative:
+        return Verdict(True, sympy.S.Zero, _is_constant(tower, value), warnings)
+    shown = display(tower, derivative, lambda name: formula.objects.get(name, sympy.Symbol(name)))
+    return Verdict(False, shown, False, warnings)
+
+
+def _meanings(system: System, names: list[str]) -> dict[str, Element | Node]:
+    """What x', H and pi stand for, where the system has no symbol of that name."""
+    flow, orders = system._flow, system._reading.scope.plan.orders
+    meanings: dict[str, Element | Node] = {}
+    for name in names:
+        if name.endswith("'"):
+            variable = name.rstrip("'")
+            last = derivative_name(variable, orders[variable] - 1)
+            meanings[name] = flow.rates[flow.variables.index(last)]
+        elif name == "H" and flow.hamiltonian is not None:
+            meanings[name] = flow.hamiltonian
+        elif name in ("pi", "π", "Pi"):
+            meanings[name] = Node("call", (number(1),), name="pi")
+        elif name == "e" and name not in system._reading.scope.plan.mentioned:
+            meanings[name] = Node("call", (number(1),), name="exp")
+    return meanings
+
+
+def _certify(tower: Tower, derivative: Element) -> None:
+    """Atoms may obey relations that the tower does not know, so that a formula hides a zero."""
+    if is_nonzero_somewhere(tower, derivative or tower.field.one):
+        return
+    if not all(map(tower.reduced, tower.divisors)):
+        raise InputError("in the expression: division by zero")
+    doubt = "its derivative vanishes at every point tried, but does not reduce to zero"
+    raise LimitError(
+        "undecided, at the limit of what can be proved: "
+        + (doubt if derivative else "no point is found at which the expression is defined"),
+        "Write the expression with fewer different roots and logarithms.",
+    )
+
+
+def _is_constant(tower: Tower, value: Element) -> bool:
+    parts = (value, *(atom.argument for atom in tower.atoms))
+    used = {i for part in parts for i in part.used_symbols() if i < tower.varying}
+    return not any(tower.reduced(tower.derivative(value, {i: tower.field.one})) for i in used)
