@@ -95,6 +95,10 @@ class Field:
         return self.modulus is None and not self.symbols
 
     @property
+    def has_symbolic_modulus(self) -> bool:
+        return self.modulus is not None and any(d > 0 for d in self.modulus.degrees()[1:])
+
+    @property
     def theta(self) -> Element:
         """The algebraic generator; zero in a field that has none."""
         return self.zero if self.modulus is None else self.element(self.ring.gen(0))

@@ -5,7 +5,7 @@ on small matrices and a certified modular route on large ones. Over a number fie
 each equation is split into its rational components first. With symbols, elimination is sparse.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat
 
@@ -25,16 +25,16 @@ def split_kernel(rows: Sequence[Sequence[fmpq]], width: int, field: Field) -> li
     degree = field.degree
     size = width * degree
     cleared = [fmpq_mat([list(row)]).numer_denom()[0].entries() for row in rows]
-    reduced, denominator, rank = fmpz_mat(cleared or [[0] * size]).rref()
-    pivots: list[int] = []
+    reduced, denominator, rank = (fmpz_mat(cleared) if cleared else fmpz_mat(1, size)).rref()
+    leads: list[int] = []
     basis = []
     for column in range(size):
-        if len(pivots) < rank and reduced[len(pivots), column]:
-            pivots.append(column)
+        if len(leads) < rank and reduced[len(leads), column]:
+            leads.append(column)
         elif column % degree == 0:
             vector = [fmpq(0)] * size
             vector[column] = fmpq(1)
-            for row, pivot in enumerate(pivots):
+            for row, pivot in enumerate(leads):
                 vector[pivot] = fmpq(-reduced[row, column], denominator)
             parts = (vector[j : j + degree] for j in range(0, size, degree))
             basis.append([field.from_theta(fmpq_poly(part)) for part in parts])
@@ -44,7 +44,8 @@ def split_kernel(rows: Sequence[Sequence[fmpq]], width: int, field: Field) -> li
 def kernel(rows: Iterable[SparseRow], width: int, field: Field) -> list[list[Element]]:
     """The kernel of rows over any field."""
     rows = [row for row in rows if row]
-    if width > _DENSE_WIDTH or any(a.used_symbols() for row in rows for a in row.values()):
+    symbolic = any(a.used_symbols() for row in rows for a in row.values())
+    if symbolic or field.has_symbolic_modulus or width > _DENSE_WIDTH:
         return _sparse_kernel(rows, width, field)
     degree = field.degree
     powers = [field.theta**k for k in range(1, degree)]
@@ -60,11 +61,19 @@ def kernel(rows: Iterable[SparseRow], width: int, field: Field) -> list[list[Ele
 
 
 def rank(rows: Iterable[SparseRow], width: int) -> int:
-    return len(_eliminate(rows, width))
+    return sum(1 for _ in pivots(rows, width))
 
 
-def _eliminate(rows: Iterable[SparseRow], width: int) -> list[tuple[int, SparseRow]]:
-    """Each pivot column in terms of later ones. Short rows and simple pivots go first."""
+def pivots(rows: Iterable[SparseRow], width: int) -> Iterator[Element]:
+    """The pivots of an elimination. Up to sign, their product is a minor of the full rank."""
+    return (value for _, value, _ in _eliminate(rows, width))
+
+
+def _eliminate(rows: Iterable[SparseRow], width: int) -> Iterator[tuple[int, Element, SparseRow]]:
+    """Each pivot's column and value, and that unknown in terms of later ones.
+
+    Short rows and simple pivots go first.
+    """
     active = {i: dict(row) for i, row in enumerate(rows) if row}
     holders: list[set[int]] = [set() for _ in range(width)]
     for i, row in active.items():
@@ -75,7 +84,6 @@ def _eliminate(rows: Iterable[SparseRow], width: int) -> list[tuple[int, SparseR
         return (len(row) - 1) * sum(entry.size() for entry in row.values())
 
     costs = {i: cost(row) for i, row in active.items()}
-    solved: list[tuple[int, SparseRow]] = []
     while costs:
         chosen = min(costs, key=costs.__getitem__)
         row = active.pop(chosen)
@@ -83,9 +91,10 @@ def _eliminate(rows: Iterable[SparseRow], width: int) -> list[tuple[int, SparseR
         for column in row:
             holders[column].discard(chosen)
         pivot = min(row, key=lambda c: (row[c].size(), len(holders[c])))
-        scale = -row.pop(pivot).inverse()
+        value = row.pop(pivot)
+        scale = -value.inverse()
         given = {column: entry * scale for column, entry in row.items()}
-        solved.append((pivot, given))
+        yield pivot, value, given
         for i in holders[pivot]:
             other = active[i]
             factor = other.pop(pivot)
@@ -98,11 +107,10 @@ def _eliminate(rows: Iterable[SparseRow], width: int) -> list[tuple[int, SparseR
             costs[i] = cost(other)
             if not other:
                 del costs[i]
-    return solved
 
 
 def _sparse_kernel(rows: list[SparseRow], width: int, field: Field) -> list[list[Element]]:
-    solved = _eliminate(rows, width)
+    solved = [(pivot, given) for pivot, _, given in _eliminate(rows, width)]
     basis = []
     for free in sorted(set(range(width)) - {pivot for pivot, _ in solved}):
         vector = [field.zero] * width

@@ -140,7 +140,7 @@ def matmul(left: Integers, right: Integers, prime: int) -> Integers:
 
 
 def to_flint(matrix: Integers, prime: int) -> nmod_mat:
-    return nmod_mat(*matrix.shape, matrix.ravel().tolist(), prime)
+    return nmod_mat(len(matrix), matrix.shape[1], matrix.ravel().tolist(), prime)
 
 
 def rank(matrix: Integers, prime: int) -> int:

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
-from flint import acb, acb_poly, ctx, fmpq_poly, fmpz_poly
+from flint import acb, acb_poly, arb, ctx, fmpq_poly, fmpz_poly
 
 from exactint.algebra import univariate
 from exactint.algebra.fields import Element, Field, coefficients_in, theta_polynomial
@@ -26,7 +27,23 @@ def precisions(start: int = _BASE_BITS) -> Iterator[int]:
 @lru_cache(maxsize=256)
 def _root_balls(coefficients: tuple[int, ...], bits: int) -> list[acb]:
     with ctx.workprec(bits):
-        return [ball for ball, _ in fmpz_poly(list(coefficients)).complex_roots()]
+        roots: Any = fmpz_poly(list(coefficients)).complex_roots()
+    return [ball for ball, _ in roots]
+
+
+def _newton(coefficients: tuple[int, ...], start: acb, bits: int) -> acb:
+    """A ball that holds some root: one lies within n·|f/f'| of any point."""
+    spare = _BASE_BITS + 4 * len(coefficients)
+    function = acb_poly(list(coefficients))
+    slope = acb_poly([k * c for k, c in enumerate(coefficients)][1:])
+    point, working = start.mid(), _BASE_BITS // 2
+    while working < 2 * bits:
+        working *= 2
+        with ctx.workprec(min(2 * working, bits) + spare):
+            point = (point - function(point) / slope(point)).mid()
+    with ctx.workprec(bits + spare):
+        error = arb(0, (abs(function(point) / slope(point)) * len(coefficients)).upper())
+        return point + acb(error, error)
 
 
 @dataclass(frozen=True)
@@ -51,9 +68,15 @@ class AlgebraicNumber:
 
     def ball(self, bits: int = _BASE_BITS) -> acb:
         """A ball around this root and no other, good to at least `bits` bits."""
-        base = _root_balls(self.coefficients, _BASE_BITS)[self.index]
+        isolating = _root_balls(self.coefficients, _BASE_BITS)
+        base = isolating[self.index]
         if bits <= _BASE_BITS:
             return base
+        quick = _newton(self.coefficients, base, bits)
+        if quick.rel_accuracy_bits() >= bits and [quick.overlaps(b) for b in isolating] == [
+            b is base for b in isolating
+        ]:
+            return acb(quick.real) if base.imag.is_zero() else quick
         for working in precisions(bits):
             near = [b for b in _root_balls(self.coefficients, working) if b.overlaps(base)]
             if len(near) == 1:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import gcd
+from operator import mul
 
 from exactint.algebra.budget import Budget
 
@@ -9,7 +10,7 @@ Vector = tuple[int, ...]
 
 
 def dot(left: Sequence[int], right: Sequence[int]) -> int:
-    return sum(a * b for a, b in zip(left, right, strict=True))
+    return sum(map(mul, left, right))
 
 
 def cone(
@@ -33,14 +34,18 @@ def cone(
         sides = [dot(normal, ray) for ray, _ in rays]
         inside = [ray for ray, side in zip(rays, sides, strict=True) if side > 0]
         outside = [ray for ray, side in zip(rays, sides, strict=True) if side < 0]
-        if not budget.spend(len(inside) * len(outside) + len(rays)):
+        if not budget.spend(len(inside) * len(outside) // 8 + len(rays)):
             return None
         kept = [(r, tight | bit) for (r, tight), side in zip(rays, sides, strict=True) if not side]
         needed = size - len(lines) - 2
         for first, first_tight in inside:
             for second, second_tight in outside:
                 both = first_tight & second_tight
-                if both.bit_count() >= needed and sum(t & both == both for _, t in rays) == 2:
+                if both.bit_count() < needed:
+                    continue
+                if not budget.spend(len(rays) // 16):
+                    return None
+                if sum(t & both == both for _, t in rays) == 2:
                     kept.append((_onto(normal, second, first), both | bit))
         rays = inside + kept
     return lines, [ray for ray, _ in rays]

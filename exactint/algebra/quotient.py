@@ -8,6 +8,7 @@ polynomial in T, and each irreducible factor of T's minimal polynomial is one Ga
 from collections.abc import Iterator, Sequence
 from itertools import count
 from math import lcm
+from typing import Any
 
 from flint import (
     fmpq_mat,
@@ -40,7 +41,8 @@ def groebner(equations: Sequence[fmpq_mpoly], budget: Budget) -> list[fmpq_mpoly
         scale = lcm(*(int(c.q) for c in equation.coeffs()))
         cleared.append(integers.from_dict({m: (c * scale).p for m, c in equation.terms()}))
     limits = (len(equations) + 2 * budget.degree, budget.terms // 4, _COEFFICIENT_BITS)
-    basis, finished = fmpz_mpoly_vec(cleared, integers).buchberger_naive(limits=limits)
+    outcome: Any = fmpz_mpoly_vec(cleared, integers).buchberger_naive(limits=limits)
+    basis, finished = outcome
     budget.spend(len(basis))
     if not finished:
         return None

@@ -2,8 +2,8 @@
 
 The solution set is split along factors, and one unknown after another is eliminated by
 pseudo-division (after Wang), with a separate branch where a leading coefficient vanishes. A part
-with finitely many solutions and no parameter goes to a Gröbner basis instead. Each piece is returned
-as its generic point: the unknowns that are left free become symbols.
+with finitely many solutions and no parameter goes to a Gröbner basis instead. Each piece is
+returned as its generic point: the unknowns that are left free become symbols.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from exactint.algebra.extensions import adjoin
 from exactint.algebra.fields import Element, Field, coefficients_in, context
 from exactint.algebra.morphisms import Morphism, evaluate
 
-_SYMBOLIC_DEGREE = 8
+_SYMBOLIC_COST = 5
 """Extensions of a field with symbols cost far more than number fields of the same degree."""
 
 
@@ -81,7 +81,7 @@ class _Solver:
 
     def descend(self, branch: _Branch) -> Iterator[Morphism]:
         sizes = [len(equation) for equation in branch.equations]
-        if not self.budget.spend(1 + sum(sizes) // 50):
+        if not self.budget.spend(1 + len(sizes) // 6 + sum(sizes) // 50):
             return
         if not self.budget.allows(max(sizes, default=0) <= self.budget.terms):
             return
@@ -150,7 +150,7 @@ class _Solver:
             )
 
     def remainder(self, polynomial: fmpq_mpoly, pivot: fmpq_mpoly, unknown: int) -> fmpq_mpoly:
-        """The pseudo-remainder: the same equation where the pivot holds and its initial does not."""
+        """The pseudo-remainder: the same equation where the pivot is 0 and its initial is not."""
         degree = pivot.degrees()[unknown]
         if polynomial.degrees()[unknown] < degree:
             return polynomial
@@ -169,7 +169,7 @@ class _Solver:
         """The point with each root, for the unknown, of the polynomial with these coefficients."""
         field = point.target
         polynomial = [evaluate(part, point.images, field) for part in parts]
-        most = _SYMBOLIC_DEGREE if field.symbols else self.budget.degree
+        most = self.budget.degree // (_SYMBOLIC_COST if field.symbols else 1)
         if len(parts) > 2 and not self.budget.allows(field.degree * (len(parts) - 1) <= 4 * most):
             return
         for factor, _ in univariate.factor(polynomial):
@@ -201,9 +201,9 @@ class _Solver:
             {x for e in branch.equations for x in self.unknowns_in(e)}
         )
         ring = quotient.graded_ring(len(used))
-        into = {generator: i for i, generator in enumerate(used)}
+        into: dict[str | int, str | int] = {generator: i for i, generator in enumerate(used)}
         basis = quotient.groebner(
-            [e.project_to_context(ring, mapping=dict(into)) for e in (*branch.equations, *modulus)],
+            [e.project_to_context(ring, mapping=into) for e in (*branch.equations, *modulus)],
             self.budget,
         )
         if basis is None or not quotient.is_finite(basis):

@@ -2,7 +2,7 @@
 
 Structured Gaussian elimination, a round at a time in NumPy. A row with one entry forces its unknown
 to zero. Then a set of pivots with little fill that do not meet each other is eliminated at once.
-When a round gains less than it costs, each connected block that is left goes to FLINT as a dense one.
+When a round gains less than it costs, each connected block that is left goes to FLINT, dense.
 """
 
 from __future__ import annotations

@@ -6,7 +6,7 @@ Factoring is Trager's: shift until the norm is squarefree, factor the norm over 
 from collections.abc import Iterator, Sequence
 from itertools import count
 
-from flint import fmpq_mpoly
+from flint import fmpq_mpoly, fmpq_poly
 
 from exactint.algebra.fields import (
     Element,
@@ -14,6 +14,7 @@ from exactint.algebra.fields import (
     coefficients_in,
     common_denominator,
     context,
+    theta_polynomial,
     widen,
 )
 
@@ -68,7 +69,7 @@ def gcd(left: Univariate, right: Univariate) -> Univariate:
 
 
 def flatten(polynomial: Univariate) -> fmpq_mpoly:
-    """A multiple without denominators, in the field's ring with the variable as a last generator."""
+    """A multiple without denominators, in the field's ring with the variable added last."""
     last = polynomial[0].field.ring.nvars()
     ring = context(last + 1)
     common = common_denominator(polynomial)
@@ -87,7 +88,16 @@ def norm(flat: fmpq_mpoly, field: Field) -> fmpq_mpoly:
     """The product of the conjugates of a flattened polynomial, which is free of θ."""
     if field.modulus is None:
         return flat
-    return widen(field.modulus, flat.context()).resultant(flat, 0)
+    if field.has_symbolic_modulus or any(d > 0 for d in flat.degrees()[1:-1]):
+        return widen(field.modulus, flat.context()).resultant(flat, 0)
+    # FLINT's multivariate resultant is far slower than interpolating univariate ones.
+    last, modulus = field.ring.nvars(), field.minimal_polynomial()
+    product, basis = fmpq_poly(), fmpq_poly([1])
+    for node in range(int(flat.degrees()[last]) * field.degree + 1):
+        value = modulus.resultant(theta_polynomial(flat.subs({last: node})))
+        product += basis * ((value - product(node)) / basis(node))
+        basis *= fmpq_poly([-node, 1])
+    return flat.context().from_dict({(0,) * last + (k,): c for k, c in enumerate(product.coeffs())})
 
 
 def shifted(flat: fmpq_mpoly, shift: int) -> fmpq_mpoly:

@@ -10,7 +10,7 @@ from math import ceil, floor, lcm
 
 from exactint.errors import InputError, LimitError
 from exactint.integrals.monomials import MonomialSpace
-from exactint.singularity.scalings import Scaling, dominant_scaling, quotient_terms
+from exactint.singularity.scalings import Scaling, quotient_terms
 from exactint.singularity.survey import Survey
 from exactint.systems.vector_field import VectorField
 
@@ -53,8 +53,9 @@ class Choice:
     @property
     def weights(self) -> tuple[Fraction, ...] | None:
         """The weights of the variables themselves."""
-        steps = self.flow.steps
-        return self.scaling and tuple(w * steps[i] for i, w in enumerate(self.scaling.weights))
+        if self.scaling is None:
+            return None
+        return tuple(self.scaling.sign * power for power in self.scaling.powers(self.flow))
 
     @property
     def delicate(self) -> frozenset[int]:
@@ -101,7 +102,7 @@ def _check_limits(space: MonomialSpace, most: int) -> None:
 
 
 def _scaling(survey: Survey) -> Scaling:
-    scaling = dominant_scaling(survey.scalings)
+    scaling = survey.dominant
     if scaling is None:
         raise InputError(
             "no scaling gives every variable of this system a positive weight, so an ansatz by "
@@ -156,9 +157,10 @@ def _by_terms(flow: VectorField, terms: Sequence[Sequence[Fraction]]) -> Choice:
 
 def _default(survey: Survey, low: Fraction | None) -> Choice:
     flow = survey.flow
-    scaling = dominant_scaling(survey.scalings)
+    scaling = survey.dominant
     suggested = _suggested_weights(survey, scaling) if scaling else []
-    for weight in suggested if scaling else ():
+    for weight in suggested:
+        assert scaling is not None
         choice = _by_weight(flow, scaling, weight, low)
         if choice.space.count(DEFAULT_WEIGHT_SIZE):
             origin = "the largest weight that the rational Kovalevskaya exponents suggest"
@@ -179,11 +181,11 @@ def _default(survey: Survey, low: Fraction | None) -> Choice:
 
 
 def _suggested_weights(survey: Survey, scaling: Scaling) -> list[Fraction]:
-    """The weights that Yoshida's theorem allows an integral with a nonzero gradient, largest first."""
+    """The weights that Yoshida's theorem allows an integral, largest first."""
     seen: Counter[Fraction] = Counter()
     # An exponent that depends on the parameters is rational at integer values, but not twice alike.
     samples = range(2 if survey.flow.parameters else 1)
     for number in samples:
-        own = [b for b in survey.sample(number)[1].balances if b.scaling == scaling]
+        own = survey.sample(number)[1].dominant_balances
         seen.update({scaling.sign * rho for b in own for rho in b.rational_exponents})
     return sorted((w for w, times in seen.items() if w > 0 and times == len(samples)), reverse=True)

@@ -12,7 +12,7 @@ from exactint.algebra.fields import Element
 from exactint.algebra.modular import Integers, Reduction, UnluckyError
 from exactint.algebra.sparse import SparseKernel, SparseVector
 from exactint.integrals.lie import LieMatrix, exact_rows
-from exactint.singularity.scalings import dominant_part, dominant_scaling
+from exactint.singularity.scalings import dominant_part
 from exactint.singularity.survey import Survey
 from exactint.systems.vector_field import VectorField
 
@@ -87,7 +87,7 @@ class DirectEngine:
 
     @cached_property
     def _dominant(self) -> LieMatrix | None:
-        scaling = dominant_scaling(self.survey.scalings)
+        scaling = self.survey.dominant
         if scaling is None or scaling.exact:
             return None
         return LieMatrix(dominant_part(self.flow, scaling.weights), self.reduction, self.rng)

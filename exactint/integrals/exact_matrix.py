@@ -44,7 +44,7 @@ class ExactSeries:
         while True:
             point = specialize(balance.field, _integers(balance.free, spread, rng), RATIONALS)
 
-            def constant(field: Field = point.target) -> Array:
+            def constant(field: Field = point.target, spread: int = spread) -> Array:
                 return np.array(_integers(run.samples, spread, rng, field), dtype=object)
 
             try:

@@ -62,7 +62,7 @@ def coefficient_of(function: Element, monomial: Exponents) -> Element:
     shifted = function / function.field.monomial(monomial)
     low = [int(d) for d in shifted.den.degrees()[1 : len(monomial) + 1]]
     below = function.field.monomial(low).num
-    origin = dict.fromkeys(range(1, len(monomial) + 1), 0)
+    origin: dict[str | int, int] = dict.fromkeys(range(1, len(monomial) + 1), 0)
     return function.field.element((shifted.num // below).subs(origin), shifted.den / below)
 
 

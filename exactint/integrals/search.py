@@ -171,9 +171,9 @@ class _Search:
 
     def lift(self, rung: MonomialSpace, kernel: ModularKernel) -> None:
         products = self.by_leads(rung)
-        for columns, residues in kernel.vectors:
+        for columns, values in kernel.vectors:
             if tuple(rung.exponents[columns[-1]].tolist()) not in products:
-                function = self.engine.lift(rung.exponents[columns], residues)
+                function = self.engine.lift(rung.exponents[columns], values)
                 self.lifted.append(Integral(function, self.space, self.engine.reduction))
                 self.extend(products, len(self.lifted) - 1, rung)
         if len(products) != kernel.dimension:

@@ -15,6 +15,7 @@ from functools import cached_property
 from random import Random
 
 import numpy as np
+from flint import fmpq
 
 from exactint.algebra import kernels, modular
 from exactint.algebra.fields import Element
@@ -30,6 +31,7 @@ from exactint.singularity.arithmetic import Modular
 from exactint.singularity.balances import Balance, fresh_names
 from exactint.singularity.scalings import RIGHT, Scaling, dominant_part
 from exactint.singularity.series import Recurrence
+from exactint.singularity.survey import Survey
 from exactint.systems.vector_field import VectorField
 
 _MOST_SOURCES = 12
@@ -40,9 +42,18 @@ _MOST_NUMBERS = 2**24
 """The most series coefficients that one run holds."""
 
 
-def usable(balances: Sequence[Balance], delicate: frozenset[int]) -> list[Balance]:
+def usable(survey: Survey, delicate: frozenset[int]) -> list[Balance]:
     """The balances whose series can be raised to every power in the ansatz."""
-    return [b for b in balances if all(b.coefficients[i] for i in delicate)]
+    return [b for b in survey.balances if all(b.coefficients[i] for i in delicate)]
+
+
+def series_engine(
+    survey: Survey, delicate: frozenset[int], attempt: int, rng: Random
+) -> SeriesEngine:
+    """The engine on the usable balances or, where there is none, on Taylor series."""
+    values, numeric = survey.sample(attempt)
+    balances = usable(numeric, delicate) or [regular_point(numeric.flow)]
+    return SeriesEngine(survey.flow, values, balances, rng)
 
 
 def regular_point(flow: VectorField) -> Balance:
@@ -123,7 +134,7 @@ class SeriesEngine:
                 "limit; use --method direct"
             )
         blocks = [_Block(columns, self.lie.entries(exponents[columns])) for columns in classes]
-        runs = []
+        runs: list[Run] = []
         for stretch in (1, 2, 4, 8) if self.principal else (1, 2, 4):
             for source in self.sources:
                 runs += self._exhaust(source, stretch, blocks, exponents)
@@ -149,7 +160,7 @@ class SeriesEngine:
         plan = None if flow.parameters else self.kernel(support, split=False)
         self.removed = before
         if plan is not None and not plan.removed:
-            rows = []
+            rows: list[list[fmpq]] = []
             for series in self.exact_series([*plan.runs, *plan.runs], len(support)):
                 rows += series.rational_rows(support, flow.field.degree)
                 if len(rows) >= (len(support) - 1) * flow.field.degree:
@@ -197,7 +208,7 @@ class SeriesEngine:
                 gained = max(gained, gain)
             if not gained:
                 return
-            yield Run(source, length, samples)
+            yield Run(source, series.shape[2], samples)
             yield_per_sample = max(gained / samples, 1) * 0.8
 
     def _series(

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from operator import lt
 
 from exactint.algebra import matrices, univariate
 from exactint.algebra.budget import Budget
@@ -17,7 +18,7 @@ from exactint.algebra.fields import Element, Field
 from exactint.algebra.morphisms import Morphism
 from exactint.algebra.solving import solve
 from exactint.algebra.univariate import Univariate
-from exactint.singularity.scalings import LEFT, RIGHT, Scaling, dominant_part, top_part
+from exactint.singularity.scalings import LEFT, RIGHT, Scaling, dominant_part, in_units, top_part
 from exactint.systems.vector_field import VectorField
 
 
@@ -47,6 +48,15 @@ class Balance:
     @property
     def coefficients(self) -> tuple[Element, ...]:
         return self.point.images[1 : self.flow.size + 1]
+
+    @property
+    def leading_coefficients(self) -> list[Element]:
+        """Those of the variables themselves, where `coefficients` are those of their roots."""
+        return [c**step for c, step in zip(self.coefficients, self.flow.steps, strict=False)]
+
+    @property
+    def powers(self) -> tuple[Fraction, ...]:
+        return self.scaling.powers(self.flow)
 
     @property
     def free(self) -> int:
@@ -153,28 +163,35 @@ def _is_movable(balance: Balance) -> bool:
     return any(d > 0 for degrees in factors for d in degrees[1 + parameters : -1])
 
 
-def find_balances(flow: VectorField, scalings: Sequence[Scaling], budget: Budget) -> list[Balance]:
-    """The balances of all the scalings, in the scalings' order, each family of solutions once.
+def find_balances(
+    flow: VectorField, scalings: Sequence[Scaling], budget: Budget
+) -> Iterator[Balance]:
+    """The balances of all the scalings, each family of solutions once.
 
     The first scaling is the dominant one. It is solved first, and keeps all its balances.
     """
-    found: dict[Scaling, list[Balance]] = {}
-    finished: list[Scaling] = []
-    for scaling in sorted(scalings, key=lambda s: (s != scalings[0], -sum(s.weights))):
-        shown = {i for larger in finished for i in _shown_by(larger, scaling, flow)}
-        own = Budget(budget.steps, budget.terms, budget.degree)
-        found[scaling] = list(balances_of(flow, scaling, own, sorted(shown)))
-        budget.steps = own.steps
-        if budget.allows(own.complete):
-            finished.append(scaling)
-    return [balance for scaling in scalings for balance in found[scaling]]
+    _, unit = in_units([w for scaling in scalings for w in scaling.weights])
+    grades = {scaling: [int(w * unit) for w in scaling.weights] for scaling in scalings}
+    finished: dict[int, list[list[int]]] = {RIGHT: [], LEFT: []}
+    length = sum(rate.size() for rate in flow.rates)
+    for scaling in sorted(scalings, key=lambda s: (s != scalings[0], -sum(grades[s]))):
+        peers, mine = finished[scaling.sign], grades[scaling]
+        if not budget.spend(1 + length // 10 + len(peers) // 100):
+            return
+        shown = {i for larger in peers for i in _shown_by(larger, mine, scaling.sign, flow)}
+        if any(mine[i] for i in range(flow.size) if i not in shown):
+            own = Budget(budget.steps, budget.terms, budget.degree)
+            for balance in balances_of(flow, scaling, own, sorted(shown)):
+                own.spend(flow.size)
+                yield balance
+            budget.steps = own.steps
+            if not budget.allows(own.complete):
+                continue
+        peers.append(mine)
 
 
-def _shown_by(larger: Scaling, scaling: Scaling, flow: VectorField) -> list[int]:
+def _shown_by(larger: list[int], weights: list[int], sign: int, flow: VectorField) -> list[int]:
     """The variables whose nonzero coefficient makes a balance one of the larger scaling too."""
-    pairs = list(zip(larger.weights, scaling.weights, strict=True))
-    if larger == scaling or larger.sign != scaling.sign or any(a < b for a, b in pairs):
+    if any(map(lt, larger, weights)) or any(larger[i] != weights[i] for i in flow.in_denominators):
         return []
-    if any(pairs[i][0] != pairs[i][1] for i in flow.in_denominators):
-        return []
-    return [i for i, (a, b) in enumerate(pairs) if a == b and (b > 0 or scaling.sign == LEFT) and b]
+    return [i for i, w in enumerate(weights) if w == larger[i] and (w > 0 or (w and sign == LEFT))]

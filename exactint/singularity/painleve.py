@@ -43,7 +43,7 @@ def _judge_one(series: SymbolicSeries, balances: list[Balance], complete: bool) 
         return Verdict("fails", f"a logarithm enters at the exponent {exponent}")
     if not series.finished:
         return Verdict("inconclusive", "an exponent lies too far out to check its compatibility")
-    zeros = balance.rational_exponents.count(0)
+    zeros = balance.rational_exponents.count(Fraction(0))
     if zeros > balance.free:
         # Unless the balance is a special member of a larger family, the missing constant is a log.
         largest = max(other.free for other in balances)

@@ -13,17 +13,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice, product
+from math import lcm
+from operator import mul
+
+from flint import fmpq_mat
 
 from exactint.algebra.budget import Budget
-from exactint.algebra.fields import Element, Exponents
-from exactint.algebra.polyhedra import Vector, cone
+from exactint.algebra.fields import Element, Exponents, to_fraction
+from exactint.algebra.polyhedra import Vector, cone, dot
 from exactint.systems.vector_field import VectorField
 
 RIGHT, LEFT = 1, -1
 Weights = tuple[Fraction, ...]
 Terms = dict[Exponents, Element]
 
-_POLYHEDRON_STEPS = 60_000
 _DENOMINATOR_CHOICES = 16
 
 
@@ -40,6 +43,10 @@ class Scaling:
         """The λ_i of z_i ~ τ^(−λ_i)."""
         return tuple(self.sign * weight for weight in self.weights)
 
+    def powers(self, flow: VectorField) -> Weights:
+        """The λ_i of x_i ~ τ^(−λ_i), for the variables themselves."""
+        return tuple(pole * step for pole, step in zip(self.poles, flow.steps, strict=False))
+
 
 def weight_of(exponents: Sequence[int], weights: Sequence[Fraction]) -> Fraction:
     return sum((w * e for e, w in zip(exponents, weights, strict=True) if e), Fraction(0))
@@ -52,35 +59,67 @@ def quotient_terms(rate: Element, size: int) -> tuple[Terms, Terms]:
     return rate.numerator().terms(size), rate.denominator().terms(size)
 
 
+def in_units(weights: Sequence[Fraction]) -> tuple[list[int], int]:
+    """The weights as integers over a common denominator."""
+    unit = lcm(*(w.denominator for w in weights))
+    return [w.numerator * (unit // w.denominator) for w in weights], unit
+
+
 def top_part(function: Element, weights: Weights) -> tuple[Fraction, Element]:
     """The greatest weight in a nonzero function, and its part of that weight."""
+    grades, unit = in_units(weights)
     parts = []
-    for terms in quotient_terms(function, len(weights)):
-        graded = {exponents: weight_of(exponents, weights) for exponents in terms}
-        top = max(graded.values())
-        kept = {exponents: c for exponents, c in terms.items() if graded[exponents] == top}
-        parts.append((top, function.field.laurent(kept)))
+    for polynomial in (function.num, function.den):
+        monomials = polynomial.monoms()
+        graded = [int(sum(map(mul, monomial[1:], grades))) for monomial in monomials]
+        top = max(graded)
+        if min(graded) < top:
+            terms = zip(monomials, polynomial.coeffs(), graded, strict=True)
+            polynomial = polynomial.context().from_dict({m: c for m, c, g in terms if g == top})
+        parts.append((top, polynomial))
     (above, numerator), (below, denominator) = parts
-    return above - below, numerator / denominator
+    return Fraction(above - below, unit), function.field.element(numerator, denominator)
 
 
 def dominant_part(flow: VectorField, weights: Weights, rise: int | None = None) -> VectorField:
     """The terms of the system by which L raises the weight by `rise`, or by the most."""
     tops = {i: top_part(rate, weights) for i, rate in enumerate(flow.rates) if rate}
     rises = {i: top - weights[i] * flow.steps[i] for i, (top, _) in tops.items()}
-    level = max(rises.values(), default=0) if rise is None else rise
+    level = max(rises.values(), default=0)
+    if rise is not None and rise < level and rises:
+        raise AssertionError("a term outweighs the dominant part")
+    level = level if rise is None else rise
     rates = (tops[i][1] if rises.get(i) == level else flow.field.zero for i in range(flow.size))
     return replace(flow, rates=tuple(rates), pairs=(), hamiltonian=None, potential=None)
 
 
-def find_scalings(flow: VectorField) -> tuple[list[Scaling], bool]:
-    """The scalings, the one that best describes the whole system first, and whether that is all."""
+def exact_scaling(flow: VectorField) -> Scaling | None:
+    """The scaling of a scale-invariant system, if it has just one and its weights are positive."""
+    size = flow.size
+    if flow.time is not None or not all(rate.is_laurent(size) for rate in flow.root_rates):
+        return None
+    origin = (0,) * size
+    shifts = {_shift(q, origin, i) for i, r in enumerate(flow.root_rates) for q in r.terms(size)}
+    if len(shifts) < size:
+        return None
+    reduced, rank = fmpq_mat([[*shift, 1] for shift in shifts]).rref()
+    if rank != size or not reduced[size - 1, size - 1]:
+        return None
+    scaling = _canonical(
+        Scaling(tuple(to_fraction(reduced[i, size]) for i in range(size)), RIGHT, True)
+    )
+    return scaling if min(scaling.weights) > 0 else None
+
+
+def find_scalings(flow: VectorField, budget: Budget) -> list[Scaling]:
+    """The scalings, the one that best describes the whole system first."""
     quotients = [quotient_terms(rate, flow.size) for rate in flow.root_rates]
-    budget = Budget(_POLYHEDRON_STEPS)
     # Where a denominator vanishes, solutions have singularities that no scaling describes.
     budget.allows(all(len(below) == 1 for _, below in quotients))
     denominators = list(dict.fromkeys(tuple(below) for _, below in quotients))
     merits: dict[Scaling, tuple[int, int]] = {}
+    if exact := exact_scaling(flow):
+        merits[exact] = (flow.size + 1, 0)
     for leads in islice(product(*denominators), _DENOMINATOR_CHOICES):
         lead_of = dict(zip(denominators, leads, strict=True))
         shifts = [
@@ -91,14 +130,15 @@ def find_scalings(flow: VectorField) -> tuple[list[Scaling], bool]:
         distinct = sorted({shift for own in shifts for shift in own})
         for sign in (RIGHT, LEFT) if flow.time is None else (RIGHT,):
             for weights in _candidates(flow, distinct, ties, sign, budget):
-                met = {shift for shift in distinct if weight_of(shift, weights) == sign}
-                exact = len(met) == len(distinct) and not any(weight_of(t, weights) for t in ties)
+                budget.spend(len(distinct) + 2 * flow.size)
+                grades, unit = in_units(weights)
+                met = {shift for shift in distinct if dot(shift, grades) == sign * unit}
+                whole = len(met) == len(distinct) and not any(dot(t, grades) for t in ties)
                 counts = [len(met.intersection(own)) for own in shifts]
-                if any(weights) and met:
-                    scaling = _canonical(Scaling(weights, sign, exact))
+                if any(grades) and met:
+                    scaling = _canonical(Scaling(weights, sign, whole))
                     merits.setdefault(scaling, (sum(map(bool, counts)), sum(counts)))
-    ranked = sorted(merits, key=lambda s: (min(s.weights) > 0, s.sign, merits[s]), reverse=True)
-    return ranked, budget.complete
+    return sorted(merits, key=lambda s: (min(s.weights) > 0, s.sign, merits[s]), reverse=True)
 
 
 def dominant_scaling(scalings: Sequence[Scaling]) -> Scaling | None:
@@ -123,6 +163,8 @@ def _candidates(
     flow: VectorField, shifts: list[Vector], ties: list[Vector], sign: int, budget: Budget
 ) -> Iterator[Weights]:
     size = flow.size
+    if not budget.spend(len(shifts) * size):
+        return
     even = tuple(Fraction(i != flow.time, flow.steps[i]) for i in range(size))
     for direction in (even, tuple(-w for w in even)):
         top = max((weight_of(shift, direction) for shift in shifts), default=0)
@@ -154,6 +196,8 @@ def _candidates(
         upward = [ray for ray in rays if not ray[-1] and min(ray) >= 0]
         push = [sum(ray[i] for ray in upward) for i in range(size)]
         for *vertex, denominator in sorted(ray for ray in rays if ray[-1]):
+            if not budget.spend():
+                return
             weights = tuple(Fraction(v, denominator) for v in vertex)
             yield weights
             if upward and sign == RIGHT:

@@ -109,7 +109,7 @@ def _solve(
     arithmetic: Arithmetic,
     constant: Callable[[], Array],
 ) -> tuple[Array, Array]:
-    """Solves (rate − K) y = known. Each new constant is the coefficient of the earliest variable."""
+    """Solves (rate − K) y = known. A new constant is the earliest variable's coefficient."""
     size = len(kovalevskaya)
     diagonal = np.arange(size)
     both = arithmetic.zeros(size, 2 * size)

@@ -8,28 +8,49 @@ from random import Random
 
 from exactint.algebra.budget import Budget
 from exactint.singularity.balances import Balance, find_balances
-from exactint.singularity.scalings import Scaling, find_scalings
+from exactint.singularity.scalings import Scaling, dominant_scaling, exact_scaling, find_scalings
 from exactint.systems.vector_field import VectorField
+
+_POLYHEDRON_STEPS = 60
+"""A step of the search for scalings is about this many times cheaper than one for balances."""
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
     flow: VectorField
-    steps: int = 3000
-    """The budget of the search for balances."""
+    thorough: bool = False
+    """Whether the balances are wanted for their own sake, and so are worth a longer search."""
+
+    def budget(self) -> Budget:
+        return Budget(15_000, 1000, 40) if self.thorough else Budget(1500, 250, 24)
 
     @cached_property
     def _scalings(self) -> tuple[list[Scaling], bool]:
-        return find_scalings(self.flow)
+        budget = Budget(_POLYHEDRON_STEPS * self.budget().steps)
+        return find_scalings(self.flow, budget), budget.complete
 
     @cached_property
     def _balances(self) -> tuple[list[Balance], bool]:
-        budget = Budget(self.steps)
-        return find_balances(self.flow, self.scalings, budget), budget.complete
+        budget = self.budget()
+        rank = {scaling: place for place, scaling in enumerate(self.scalings)}
+        found = sorted(
+            find_balances(self.flow, self.scalings, budget), key=lambda b: rank[b.scaling]
+        )
+        return found, budget.complete
 
     @property
     def scalings(self) -> list[Scaling]:
         return self._scalings[0]
+
+    @cached_property
+    def dominant(self) -> Scaling | None:
+        """The scaling that gives an ansatz its weights, which must all be positive."""
+        return exact_scaling(self.flow) or dominant_scaling(self.scalings)
+
+    @cached_property
+    def dominant_balances(self) -> list[Balance]:
+        scalings = [] if self.dominant is None else [self.dominant]
+        return list(find_balances(self.flow, scalings, self.budget()))
 
     @property
     def balances(self) -> list[Balance]:
@@ -52,7 +73,7 @@ class Survey:
         while number not in self._samples:
             values = tuple(rng.randrange(100, 1000 * 10**number) for _ in self.flow.parameters)
             try:
-                self._samples[number] = values, Survey(self.flow.specialized(values), self.steps)
+                self._samples[number] = values, Survey(self.flow.specialized(values), self.thorough)
             except ZeroDivisionError:
                 continue
         return self._samples[number]

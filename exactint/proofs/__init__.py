@@ -1,0 +1,1 @@
+"""Bounds that hold at every degree, and certificates."""

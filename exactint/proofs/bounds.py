@@ -1,0 +1,106 @@
+"""The best proved bound on the number of independent integrals of any degree.
+
+The theorems are tried in a fixed order, the cheap ones first, and only as far as is asked for.
+A bound for particular values of the parameters holds for generic ones, since by Ziglin's lemma
+independent generic integrals leave as many independent ones at those values.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Literal
+
+from exactint.algebra.morphisms import Morphism
+from exactint.proofs import morales_ramis, spectra
+from exactint.proofs.morales_ramis import Obstacle
+from exactint.singularity.balances import Balance
+from exactint.singularity.equilibria import equilibria
+from exactint.singularity.survey import Survey
+from exactint.systems.vector_field import VectorField
+
+Stage = Literal["origin", "equilibria", "dominant balances", "other balances"]
+
+_STAGES: tuple[tuple[Stage, int], ...] = (
+    ("origin", 0),
+    ("equilibria", 100),
+    ("dominant balances", 600),
+    ("other balances", 20_000),
+)
+"""Each with the size of an ansatz that takes about as long to solve."""
+_MOST_POINTS = 240
+"""Divided by the number of variables, how many points of one stage are looked at."""
+_FEW = 12
+"""Up to this many variables and parameters together, the parameters stay symbols."""
+
+
+@dataclass(frozen=True)
+class Bound:
+    value: int
+    flow: VectorField
+    """The system that the theorem was applied to."""
+    values: tuple[int, ...] = ()
+    """The values that were given to the parameters, if any."""
+    equilibrium: Morphism | None = None
+    balance: Balance | None = None
+    obstacle: Obstacle | None = None
+
+
+class Bounds:
+    def __init__(self, survey: Survey, quasi: bool) -> None:
+        """With `quasi`, the bound covers any rational exponents, and not just polynomials."""
+        self.survey, self.quasi = survey, quasi
+        flow = survey.flow
+        self.best = Bound(flow.size - any(flow.rates), flow)
+        self.finished = 0
+
+    def reaches(self, target: int, effort: int | None = None) -> bool:
+        """Whether at most `target` integrals are proved to be independent, with so much effort.
+
+        The target must be a number of independent integrals that do exist.
+        """
+        for stage, cost in _STAGES[self.finished :]:
+            if self.best.value <= target or (effort is not None and effort < cost):
+                break
+            for bound in self._candidates(stage):
+                if bound.value < self.best.value:
+                    self.best = bound
+                if self.best.value <= target:
+                    break
+            self.finished += 1
+        if self.best.value < target:
+            raise AssertionError("more integrals were verified than a theorem allows")
+        return self.best.value == target
+
+    def _candidates(self, stage: Stage) -> Iterator[Bound]:
+        symbolic = stage == "origin" or len(self.survey.flow.field.symbols) <= _FEW
+        values, survey = ((), self.survey) if symbolic else self.survey.sample()
+        flow = survey.flow
+        most = max(4, _MOST_POINTS // flow.size)
+        if stage in ("origin", "equilibria"):
+            points = _origin(flow) if stage == "origin" else equilibria(flow, survey.budget())
+            for point in islice(points, most):
+                if stage == "origin" or any(point.images[1 : flow.size + 1]):
+                    value = spectra.at_equilibrium(flow, point, self.quasi)
+                    if value is not None:
+                        yield Bound(value, flow, values, equilibrium=point)
+            return
+        if stage == "dominant balances":
+            balances = survey.dominant_balances[:most]
+        else:
+            balances = [b for b in survey.balances if b.scaling != survey.dominant][:most]
+        for balance in balances:
+            if self.best.value > 1 and (obstacle := morales_ramis.obstacle(balance)):
+                yield Bound(1, flow, values, balance=balance, obstacle=obstacle)
+        for balance in balances:
+            if (value := spectra.at_balance(balance, self.quasi)) is not None:
+                yield Bound(value, flow, values, balance=balance)
+
+
+def _origin(flow: VectorField) -> Iterator[Morphism]:
+    """The origin, if it is an equilibrium at which the system is regular."""
+    point = Morphism.by_name(flow.field, flow.field.with_symbols(flow.parameters))
+    regular = not flow.singular and all(point(rate.denominator()) for rate in flow.rates)
+    if regular and not any(map(point, flow.rates)):
+        yield point

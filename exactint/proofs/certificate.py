@@ -1,0 +1,115 @@
+"""Writing a certificate of format 1, which docs/certificates.md defines."""
+
+from __future__ import annotations
+
+import json
+from contextlib import suppress
+from math import prod
+from random import Random
+from typing import Any
+
+from flint import fmpq_mpoly, fmpz, fmpz_poly
+
+from exactint.algebra.fields import Element
+from exactint.algebra.modular import UnluckyError
+from exactint.integrals.direct import DirectEngine
+from exactint.integrals.monomials import MonomialSpace
+from exactint.integrals.search import Solution
+from exactint.singularity.scalings import in_units
+from exactint.singularity.survey import Survey
+
+_PRIME_BITS = 62
+_SMALL_PRIMES = prod(k for k in range(1000) if fmpz(k).is_prime())
+_PLAIN = 200
+"""Up to this many unknowns, the checker is given the whole matrix and not its dominant part."""
+
+
+def certificate(survey: Survey, space: MonomialSpace, solution: Solution) -> dict[str, Any]:
+    flow, rng = survey.flow, Random(0)
+    divisors: list[fmpq_mpoly] = []
+
+    def fraction(function: Element) -> tuple[list[Any], list[list[int]]]:
+        """The numerator, with any power of a variable below the line moved into it."""
+        content, factors = function.den.factor()
+        shift, powers = [0] * flow.field.ring.nvars(), []
+        for factor, power in factors:
+            place = factor.degrees().index(max(factor.degrees()))
+            if len(factor) == 1 and place <= flow.size:
+                shift[place] = int(power)
+                continue
+            if factor not in divisors:
+                divisors.append(factor)
+            powers.append([divisors.index(factor), int(power)])
+        return _terms(function.num / content, shift), powers
+
+    rates = [dict(zip(("numerator", "denominator"), fraction(r), strict=True)) for r in flow.rates]
+    minimal = flow.field.minimal_polynomial().numer()
+    prime, root = _prime_and_root(minimal, rng)
+    ansatz: dict[str, Any] = (
+        {"monomials": space.exponents.tolist()}
+        if space.listed is not None
+        else {
+            "grades": list(space.grades),
+            "bound": space.bound,
+            "lowest": list(space.lowest),
+            "strides": list(space.strides),
+        }
+    )
+    return {
+        "format": 1,
+        "dimension": solution.dimension,
+        "variables": list(flow.variables),
+        "parameters": list(flow.parameters),
+        "roots": list(flow.steps),
+        "theta": list(map(str, minimal.coeffs())),
+        "divisors": [_terms(divisor, [0] * flow.field.ring.nvars()) for divisor in divisors],
+        "rates": rates,
+        "ansatz": ansatz,
+        "integrals": [fraction(factor)[0] for factor in solution.factors],
+        "basis": [list(map(list, sorted(powers.items()))) for powers in solution.powers()],
+        "witness": {
+            "prime": str(prime),
+            "root": str(root),
+            "point": [str(rng.randrange(1, 2**_PRIME_BITS)) for _ in flow.field.symbols],
+            "order": list(space.grades),
+            "weights": _weights(survey, space, solution.dimension, rng),
+        },
+    }
+
+
+def as_text(certificate: dict[str, Any]) -> str:
+    """JSON with one key on each line."""
+    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in certificate.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _terms(polynomial: fmpq_mpoly, shift: list[int]) -> list[Any]:
+    return [
+        [str(coefficient), [int(e) - k for e, k in zip(monomial, shift, strict=True)]]
+        for monomial, coefficient in polynomial.terms()
+    ]
+
+
+def _prime_and_root(minimal: fmpz_poly, rng: Random) -> tuple[fmpz, fmpz]:
+    """A large argument at which the polynomial is a small number times a prime, and that prime."""
+    *lower, _ = (int(c.bit_length()) for c in minimal.coeffs())
+    reach = 1 + max(-(-bits // (len(lower) - k)) for k, bits in enumerate(lower))
+    bits = max(reach + 8, -(-_PRIME_BITS // len(lower)))
+    while True:
+        root = fmpz(rng.randrange(2**bits, 2 ** (bits + 1)))
+        prime = value = abs(minimal(root))
+        while (common := prime.gcd(_SMALL_PRIMES)) > 1:
+            prime //= common
+        if prime.bit_length() <= _PRIME_BITS or root - 2**reach <= value // prime:
+            bits += rng.random() < 0.1
+        elif prime.is_probable_prime():
+            return prime, root
+
+
+def _weights(survey: Survey, space: MonomialSpace, dimension: int, rng: Random) -> list[int]:
+    """Those of the dominant scaling, if the much sparser matrix of that part gives the bound."""
+    if space.size > _PLAIN and survey.dominant is not None:
+        with suppress(UnluckyError):
+            if DirectEngine(survey, rng).dominant_dimension(space.exponents) == dimension:
+                return in_units(survey.dominant.weights)[0]
+    return [0] * survey.flow.size

@@ -1,0 +1,122 @@
+"""Bounds on the number of independent integrals, from the eigenvalues at a particular solution.
+
+By Ziglin's lemma, k independent integrals have k polynomials in them whose lowest-order terms at
+the solution are independent. Those terms are integrals of the linearised system, so in its
+eigenvector coordinates they consist of resonant monomials, and k is at most the rank of those.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from random import Random
+
+from flint import fmpq_poly
+
+from exactint.algebra import matrices, relations, univariate
+from exactint.algebra.extensions import specialize
+from exactint.algebra.fields import RATIONALS, Element, Field
+from exactint.algebra.matrices import Matrix
+from exactint.algebra.morphisms import Morphism
+from exactint.algebra.numbers import AlgebraicNumber, conjugates, roots_at
+from exactint.algebra.polyhedra import Vector
+from exactint.singularity.balances import Balance
+from exactint.systems.vector_field import VectorField
+
+_MOST_DEGREE = 64
+"""The largest degree over ℚ of the eigenvalues that are looked at."""
+_SAMPLE_DEGREE = 24
+_CUBIC = Field((), fmpq_poly([-1, -1, 0, 1]))
+_ONE = AlgebraicNumber((-1, 1))
+
+
+def linearization(flow: VectorField, point: Morphism) -> list[list[Element]]:
+    return [[point(entry) for entry in row] for row in flow.jacobian]
+
+
+def at_equilibrium(flow: VectorField, point: Morphism, quasi: bool) -> int | None:
+    """The bound from an equilibrium, on polynomial or on all quasi-polynomial integrals."""
+    analytic = not quasi or all(point.images[1 : flow.size + 1])
+    images = _images(linearization(flow, point), analytic)
+    if images is None:
+        return None
+    return relations.integer_rank(relations.resonant(images[1:]) if analytic else images[1:])
+
+
+def at_balance(balance: Balance, quasi: bool) -> int | None:
+    """The bound from the Kovalevskaya exponents −1, ρ₂ … ρₙ.
+
+    The top part of an integral has the weight Σ k_i ρ_i, which is rational. For a polynomial it
+    has the sign that the weights of the variables have, if they agree.
+    """
+    images = _images(balance.kovalevskaya_matrix, False)
+    if images is None or not any(images[0]):
+        return None
+    one, *exponents = images
+    if quasi and not all(balance.coefficients):
+        return relations.integer_rank(exponents)
+    minus_one = tuple(-a for a in one)
+    exponents.remove(minus_one)
+    poles = balance.scaling.poles
+    if quasi or min(poles) < 0 < max(poles):
+        return relations.integer_rank(relations.resonant([*exponents, one, minus_one])) - 1
+    weight = minus_one if max(poles) > 0 else one
+    resonant = relations.resonant([*exponents, weight])
+    # With no weight zero among the variables, only the constants have the weight zero.
+    return 0 if all(poles) and weight not in resonant else relations.integer_rank(resonant)
+
+
+def _images(matrix: Matrix, only_resonances: bool) -> list[Vector] | None:
+    """The images of 1 and of each eigenvalue; see `exactint.algebra.relations`.
+
+    With `only_resonances`, just the relations over ℕ among the eigenvalues have to be kept.
+    """
+    blocks = matrices.diagonal_blocks(matrix)
+    field = matrix[0][0].field
+    if len(blocks) == len(matrix):
+        return relations.element_images([field.one, *(row[i] for i, row in enumerate(matrix))])
+    widest = max(map(len, blocks))
+    if field.degree * widest > _MOST_DEGREE:
+        return None
+    if field.symbols:
+        constants = _CUBIC if _CUBIC.degree * field.degree * widest <= _SAMPLE_DEGREE else RATIONALS
+        matrix = _sampled(matrix, constants)
+        field = matrix[0][0].field
+    factors = [
+        factor
+        for block in blocks
+        for factor, times in univariate.factor(
+            matrices.characteristic_polynomial(matrices.submatrix(matrix, block))
+        )
+        for _ in range(times)
+    ]
+    if all(len(factor) == 2 for factor in factors):
+        return relations.element_images([field.one, *(-factor[0] for factor in factors)])
+    # Conjugate matrices have the same relations, so any value of θ will do.
+    theta = conjugates(field)[0]
+    numbers = [root for factor in factors for root in roots_at(factor, theta)]
+    if only_resonances and _on_one_side(numbers):
+        return [(1,), *((int(number.rational() != 0),) for number in numbers)]
+    return relations.number_images([_ONE, *numbers])
+
+
+def _on_one_side(numbers: Sequence[AlgebraicNumber]) -> bool:
+    parts = [number.ball().real for number in numbers if number.rational() != 0]
+    return all(part < 0 for part in parts) or all(part > 0 for part in parts)
+
+
+def _sampled(matrix: Matrix, constants: Field) -> Matrix:
+    """The matrix at some values of its symbols. Every relation of its eigenvalues persists."""
+    field, rng = matrix[0][0].field, Random(0)
+    spread = 10 if constants.degree > 1 else 100
+    while True:
+        values = [
+            constants.from_theta(
+                fmpq_poly([rng.randint(1, spread) for _ in range(constants.degree)])
+            )
+            for _ in field.symbols
+        ]
+        point = specialize(field, values, constants)
+        try:
+            return [[point(entry) for entry in row] for row in matrix]
+        except ZeroDivisionError:
+            spread *= 2
