@@ -1,0 +1,55 @@
+"""Polynomials in the parameter whose roots hold every value at which L loses rank.
+
+Wherever the entries are defined and one minor of the generic rank is nonzero, the rank is at least
+the generic one. So any such minor will do. Most of its roots are spurious, and are sifted out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from random import Random
+
+from exactint.algebra import kernels
+from exactint.algebra.fields import Element
+from exactint.algebra.modular import Integers, Reduction
+from exactint.errors import LimitError
+from exactint.integrals.direct import DirectEngine
+from exactint.integrals.lie import LieMatrix, exact_rows
+from exactint.progress import Progress
+from exactint.singularity.scalings import dominant_part
+from exactint.singularity.survey import Survey
+from exactint.systems.vector_field import VectorField
+
+_MOST_TERMS = 20_000
+
+
+def minors(
+    flow: VectorField, exponents: Integers, dimension: int, rng: Random, progress: Progress
+) -> Iterator[Element]:
+    """One minor for each block of the matrix, whose generic nullity is `dimension`."""
+    flow = _simplest(flow, exponents, dimension, rng)
+    blocks = LieMatrix(flow, Reduction.draw(flow.field, rng), rng).blocks(exponents)
+    done = 0
+    for columns in blocks:
+        progress("finding where the matrix loses rank", done / len(exponents))
+        minor = flow.field.one
+        for pivot in kernels.pivots(exact_rows(flow, exponents[columns]), len(columns)):
+            minor *= pivot
+            if minor.size() > _MOST_TERMS:
+                raise LimitError(
+                    "with the other parameters left as symbols, the scan cannot be done: a minor "
+                    f"passes the limit of {_MOST_TERMS:,} terms",
+                    "Give some of them values with --set, or take a smaller ansatz.",
+                )
+        yield minor
+        done += len(columns)
+
+
+def _simplest(flow: VectorField, exponents: Integers, dimension: int, rng: Random) -> VectorField:
+    """The dominant part, if its matrix has the same nullity; it bounds that at every value."""
+    survey = Survey(flow)
+    laurent = all(rate.is_laurent(flow.size) for rate in flow.rates)
+    if laurent and DirectEngine(survey, rng).dominant_dimension(exponents) == dimension:
+        assert survey.dominant is not None
+        return dominant_part(flow, survey.dominant.weights)
+    return flow
