@@ -27,11 +27,11 @@ def rational(number: fmpq) -> Any:
 
 @lru_cache(maxsize=1024)
 def as_expression(number: AlgebraicNumber) -> Any:
-    found = _in_radicals(number)
+    found = in_radicals(number)
     return as_crootof(number) if found is None or sympy.count_ops(found) > _LONGEST else found
 
 
-def _in_radicals(number: AlgebraicNumber) -> Any:
+def in_radicals(number: AlgebraicNumber) -> Any:
     polynomial = fmpq_poly(list(number.coefficients))
     polynomial /= polynomial.leading_coefficient()
     degree = number.degree
@@ -47,7 +47,7 @@ def _in_radicals(number: AlgebraicNumber) -> Any:
     power = inner[
         _which([c.ball for c in inner], lambda bits: (number.ball(bits) - shift) ** index)
     ]
-    radicand = _in_radicals(power)
+    radicand = in_radicals(power)
     if radicand is None:
         return None
     # A negative radicand is turned round, so that the root is real and I stands outside it.

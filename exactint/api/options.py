@@ -1,0 +1,46 @@
+"""Checking the options that the public functions share."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+from numbers import Integral, Rational
+from typing import Any, Literal, get_args
+
+from exactint.errors import InputError, LimitError
+from exactint.systems.system import System
+
+Method = Literal["auto", "series", "direct"]
+
+_NUMBER = re.compile(r"\s*[+-]?(\d{1,30}(/0*[1-9]\d{0,30}|\.\d{0,30})?|\.\d{1,30})\s*")
+_LARGEST = 10**12
+
+
+def as_system(system: Any) -> System:
+    return system if isinstance(system, System) else System(system)
+
+
+def whole(name: str, value: Any, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
+        raise InputError(f"{name} must be a whole number, at least {least}; it is {value!r:.40}")
+    return int(_within_limit(name, Fraction(int(value))))
+
+
+def rational(name: str, value: Any) -> Fraction:
+    if isinstance(value, Rational) and not isinstance(value, bool):
+        return _within_limit(name, Fraction(int(value.numerator), int(value.denominator)))
+    if isinstance(value, str | float) and _NUMBER.fullmatch(str(value)):
+        return _within_limit(name, Fraction(str(value).strip()))
+    raise InputError(f"{name} must be a rational number, such as 4 or 2/3; it is {value!r:.40}")
+
+
+def method(value: Any) -> Method:
+    if value not in get_args(Method):
+        raise InputError(f"the method is 'auto', 'series' or 'direct', not {value!r:.40}")
+    return value
+
+
+def _within_limit(name: str, value: Fraction) -> Fraction:
+    if abs(value) > _LARGEST:
+        raise LimitError(f"{name} is past the limit of {_LARGEST:,}")
+    return value

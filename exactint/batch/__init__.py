@@ -1,0 +1,1 @@
+"""Many searches at once, on local processes or on any executor."""

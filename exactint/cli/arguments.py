@@ -1,0 +1,152 @@
+"""The verbs and their options."""
+
+import argparse
+import math
+from collections.abc import Sequence
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from exactint.integrals.ansatz import MAX_UNKNOWNS
+
+_EPILOG = """\
+examples:
+  exactint find "H = (px^2 + py^2 + x^2 + y^2)/2 - x^2*y - 2*y^3"
+  exactint find lorenz --degree 12 --certificate proof.json
+  exactint scan "V(x, y) = x^2*y + b*y^3" --parameter b --degree 6
+
+exit status:
+  0 answered, 1 verify or check says no, 2 bad input or a stated limit, 3 out of time,
+  4 internal failure, 130 interrupted"""
+_SYSTEM = "a file, - for standard input, the name of an example, or the equations themselves"
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    # A leading space keeps argparse from taking "-x^2 + y" or "-2/3" for an option.
+    shielded = [f" {w}" if w[:1] == "-" and w[1:2] not in "-" and w != "-h" else w for w in words]
+    return _parser().parse_args(shielded)
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        print(f"exactint {metadata.version('exactint')}")
+        parser.exit()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="exactint",
+        description="Find the first integrals of an ODE system exactly, or prove that an ansatz "
+        "holds none.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    verbs = parser.add_subparsers(dest="verb", required=True, metavar="VERB")
+
+    def verb(name: str, summary: str, of_system: bool = True) -> argparse.ArgumentParser:
+        own = verbs.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            allow_abbrev=False,
+        )
+        if of_system:
+            own.add_argument("system", metavar="SYSTEM", help=_SYSTEM)
+        _add_common(own, of_system)
+        return own
+
+    find = verb("find", "find all the first integrals in an ansatz")
+    _add_ansatz(find)
+    _add_engine(find)
+    find.add_argument("--certificate", type=Path, metavar="FILE", help="write a proof to FILE")
+
+    analyze = verb("analyze", "show the balances, their exponents and the Painleve verdict")
+    analyze.add_argument("--order", type=int, metavar="N", help="print the series through N orders")
+
+    verify = verb("verify", "decide whether an expression is a first integral")
+    verify.add_argument("expression", metavar="EXPRESSION")
+
+    check = verb("check", "prove the statement of a certificate again", of_system=False)
+    check.add_argument("file", metavar="FILE", help="a certificate, or - for standard input")
+    check.add_argument(
+        "--effort", type=int, default=1, metavar="K", help="multiply the checker's limits by K"
+    )
+
+    scan = verb("scan", "find the values of a parameter at which there are more integrals")
+    scan.add_argument("--parameter", metavar="NAME", help="may be left out if there is only one")
+    _add_ansatz(scan)
+
+    darboux = verb("darboux", "find Darboux polynomials, and the integrals that they give")
+    darboux.add_argument("--degree", type=int, metavar="D", default=2, help="default: %(default)s")
+
+    batch = verb("batch", "run find on many systems, or on a grid of values", of_system=False)
+    batch.add_argument("systems", nargs="+", metavar="FILE", help=_SYSTEM)
+    batch.add_argument(
+        "--output", type=Path, required=True, metavar="FILE", help="gets one JSON line a job"
+    )
+    batch.add_argument(
+        "--grid", action="append", default=[], metavar="b=1,2,3", help="values to try; repeatable"
+    )
+    place = batch.add_mutually_exclusive_group()
+    place.add_argument("--jobs", type=int, metavar="N", help="local processes; default: all cores")
+    place.add_argument("--scheduler", metavar="ADDRESS", help="the scheduler of a Dask cluster")
+    _add_ansatz(batch)
+    _add_engine(batch)
+    batch.add_argument(
+        "--certificate", type=Path, metavar="FOLDER", help="write each job's proof into FOLDER"
+    )
+
+    examples = verbs.add_parser("examples", help="list the example systems, or print one")
+    examples.add_argument("name", nargs="?", metavar="NAME")
+    examples.add_argument("--json", action="store_true", help="print JSON")
+    return parser
+
+
+def _add_common(parser: argparse.ArgumentParser, prints_formulas: bool) -> None:
+    style = parser.add_mutually_exclusive_group()
+    style.add_argument("--json", action="store_true", help="print JSON")
+    if prints_formulas:
+        style.add_argument("--latex", action="store_true", help="print LaTeX")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="b=2", help="a parameter's value; repeatable"
+    )
+    parser.add_argument(
+        "--timeout",
+        type=_seconds,
+        metavar="SECONDS",
+        help="give up after so long (a job, in batch)",
+    )
+
+
+def _add_ansatz(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "ansatz (default: the weight that Yoshida's theorem suggests)"
+    )
+    group.add_argument("--degree", type=int, metavar="D", help="monomials up to total degree D")
+    group.add_argument("--weight", metavar="W", help="quasi-monomials up to weight W")
+    group.add_argument("--terms", metavar='"a,b,..."', help="these monomials and no others")
+    group.add_argument("--min-exponent", metavar="K", help="the least exponent of each variable")
+    group.add_argument(
+        "--max-unknowns",
+        type=int,
+        default=MAX_UNKNOWNS,
+        metavar="N",
+        help="the limit on the size of the ansatz; default: %(default)s",
+    )
+
+
+def _add_engine(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--method", choices=("auto", "series", "direct"), default="auto")
+    parser.add_argument("--svd", action="store_true", help="compare with a floating-point SVD")
+
+
+def _seconds(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 < seconds < math.inf:
+        raise argparse.ArgumentTypeError(f"{text.strip()!r} is not a positive number of seconds")
+    return seconds
