@@ -6,7 +6,7 @@ FLINT cannot be interrupted and aborts the process when memory runs out, so the 
 from collections.abc import Sequence
 from math import comb, log2, prod
 
-from flint import fmpq_mpoly
+from flint import fmpq_mpoly, fmpz
 
 from exactint.algebra.fields import Element
 from exactint.errors import ExactintError, LimitError
@@ -20,6 +20,16 @@ _PRODUCTS_A_STEP = 50
 
 def _height(polynomial: fmpq_mpoly) -> int:
     return max([c.height_bits() for c in polynomial.coeffs()], default=0)
+
+
+def _has_long_denominator(polynomial: fmpq_mpoly) -> bool:
+    """FLINT scales every term by the common denominator, however short its own may be."""
+    common = fmpz(1)
+    for coefficient in polynomial.coeffs():
+        common = common.lcm(coefficient.q)
+        if common.bit_length() > _BITS:
+            return True
+    return False
 
 
 def _monomials(degrees: Sequence[int], total: int) -> int:
@@ -87,7 +97,7 @@ class Arithmetic:
             if len(part) > limits.TERMS:
                 raise _too_long(place)
             bits = _height(part)
-            if bits > _BITS:
+            if bits > _BITS or (len(part) > 16 and _has_long_denominator(part)):
                 raise _too_large(place)
             if part.total_degree() > limits.DEGREE and max(part.degrees()) > limits.DEGREE:
                 raise _too_high(place)
@@ -97,8 +107,7 @@ class Arithmetic:
     def _add(self, left: Element, right: Element, place: Place) -> Element:
         if left.den.is_one() and right.den.is_one():
             total = left + right
-            # Unlike denominators multiply, and FLINT keeps one for the whole polynomial.
-            return self.checked(total, place) if len(total.num) > 64 else total
+            return self.checked(total, place) if len(total.num) > 16 else total
         if left.den != right.den:
             self._allow_product(left.num, right.den, place)
             self._allow_product(left.den, right.num, place)

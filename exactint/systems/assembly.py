@@ -32,7 +32,7 @@ def assemble(scope: Scope) -> tuple[VectorField, Spelling]:
         for node in walk(trees):
             if node.order:
                 raise refusal(node.place, f"{plan.energy} holds a derivative", "Use the momenta.")
-    clock = [] if plan.time in variables else [plan.time]
+    clock = [plan.time] if plan.time in present and plan.time not in variables else []
     explicit = bool(plan.energy) or _is_explicit(plan, trees)
     varying = [*variables, *clock, *([] if explicit else tops)]
     parameters = sorted(present - {*varying, *tops}, key=natural)
@@ -155,7 +155,7 @@ def _smallest(flow: VectorField, evaluator: Evaluator, time: str) -> tuple[Vecto
     formulas = [*flow.rates, *(e for e in (flow.hamiltonian, flow.potential) if e is not None)]
     parts = [part for e in formulas for part in (e.num, e.den) if not part.is_constant()]
     used = {i for part in parts for i, degree in enumerate(part.degrees()[1:]) if degree > 0}
-    clock = names.index(time)
+    clock = names.index(time) if time in names else len(names)
     timed = flow.rates[clock] == 1 if clock < size else clock in used
     variables = [i for i in range(size) if not (timed and i == clock)] + [clock] * timed
     kept = variables + sorted(i for i in used if i >= evaluator.varying)
@@ -165,8 +165,11 @@ def _smallest(flow: VectorField, evaluator: Evaluator, time: str) -> tuple[Vecto
         numbers(c) for e in formulas if e.num.degrees()[0] > 0 for c in number_parts(e.num).values()
     )
     field = small.with_symbols([names[i] for i in kept])
+    unchanged = field == flow.field and max(strides) == 1
 
     def move(element: Element) -> Element:
+        if unchanged:
+            return element
         num, den = element.num, element.den
         if small.degree < flow.field.degree:
             terms = {
@@ -209,8 +212,6 @@ def _deflate(polynomial: fmpq_mpoly, strides: list[int]) -> fmpq_mpoly:
 
 
 def _project(polynomial: fmpq_mpoly, field: Field, kept: Sequence[int]) -> fmpq_mpoly:
-    if polynomial.is_constant():
-        return field.ring.constant(0 if polynomial.is_zero() else polynomial.leading_coefficient())
-    mapping: dict[str | int, str | int] = {old + 1: new + 1 for new, old in enumerate(kept)}
-    mapping[0] = 0
-    return polynomial.project_to_context(field.ring, mapping=mapping)
+    # FLINT's own projection takes time quadratic in the number of names.
+    places = (0, *(i + 1 for i in kept))
+    return field.ring.from_dict({tuple(m[i] for i in places): c for m, c in polynomial.terms()})

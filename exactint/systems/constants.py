@@ -30,7 +30,6 @@ from exactint.systems import limits
 from exactint.systems.nodes import Place, refusal
 
 Coordinates = tuple[fmpq, ...]
-_RADICAND_BITS = 20_000
 
 
 @dataclass(frozen=True)
@@ -92,6 +91,7 @@ class Constants:
         self.field = RATIONALS
         self.theta = ZERO
         self._basis = [RATIONALS.one]
+        self._work = 0
         self._levels: list[Level] = []
         self._found: dict[tuple[Element, int] | AlgebraicNumber, Element] = {}
 
@@ -123,7 +123,7 @@ class Constants:
         if key not in self._found:
             if index > limits.FIELD_DEGREE:
                 raise past_degree(place)
-            if max(c.height_bits() for c in _vector(radicand)) * self.field.degree > _RADICAND_BITS:
+            if max(c.height_bits() for c in _vector(radicand)) * index > limits.ROOT_BITS:
                 raise refusal(place, "this radicand is past the limit on size", kind=LimitError)
             # Its own balls show a real number as real, and so keep it on the branch cut.
             number = value_of(radicand, self.theta)
@@ -154,8 +154,15 @@ class Constants:
         place: Place,
     ) -> tuple[Element, Morphism]:
         # Factoring works with a norm of this degree, whether or not the field then grows.
-        if self.field.degree * (len(polynomial) - 1) > 2 * limits.FIELD_DEGREE:
+        norm_degree = self.field.degree * (len(polynomial) - 1)
+        if norm_degree > 2 * limits.FIELD_DEGREE:
             raise past_degree(place)
+        self._work += 1000 + norm_degree**3
+        if self._work > limits.WORK:
+            cause = "the number of different radicals is past the limit"
+            raise refusal(
+                place, cause, "Write them through fewer, as 2*sqrt(2) for sqrt(8).", LimitError
+            )
         factors = [factor for factor, _ in univariate.factor(polynomial)]
         working = precisions()
         while len(factors) > 1:

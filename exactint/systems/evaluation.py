@@ -69,7 +69,7 @@ class Evaluator:
             try:
                 return task()
             except Enlarged:
-                self.arithmetic.spend(5 * len(self._values) + len(self.names), None)
+                self.arithmetic.spend((1 + len(self._values)) * (20 + len(self.names)), None)
                 self.reset()
 
     def value(self, node: Node) -> Element:
@@ -197,6 +197,9 @@ class Evaluator:
             raise refusal(node.place, cause, "Write CRootOf(z^3 - z - 1, 0).")
         if degree > limits.FIELD_DEGREE:
             raise past_degree(node.place)
+        if degree * max(c.height_bits() for c in polynomial.num.coeffs()) > limits.ROOT_BITS:
+            cause = "the coefficients of this CRootOf are past the limit on size"
+            raise refusal(node.place, cause, "Write a parameter in its place.", LimitError)
         coefficients = [fmpq(0)] * (degree + 1)
         for (_, power), coefficient in polynomial.num.terms():
             coefficients[power] = coefficient

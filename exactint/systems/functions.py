@@ -15,8 +15,8 @@ _SUBSTITUTIONS = {
 _SUBSTITUTIONS |= dict.fromkeys(("cos", "cot", "sec", "csc"), _SUBSTITUTIONS["sin"])
 _SUBSTITUTIONS |= dict.fromkeys(("cosh", "coth", "sech", "csch"), _SUBSTITUTIONS["sinh"])
 
-_OTHERS = """sqrt cbrt root surd rational crootof asin acos acot asinh acosh atanh atan2 abs sign sgn
-    signum erf erfc heaviside floor ceil ceiling log10 log2 piecewise
+_OTHERS = """sqrt cbrt root surd rational crootof asin acos acot asinh acosh atanh atan2 abs
+    sign sgn signum erf erfc heaviside floor ceil ceiling log10 log2 piecewise
     besselj bessely conjugate"""
 _KNOWN = {*_SUBSTITUTIONS, *_OTHERS.split()}
 _ALIASES = {"ln": "log", "tg": "tan", "cuberoot": "cbrt", "rootof": "crootof"}

@@ -74,6 +74,8 @@ class Intake:
             thing = plain_name(str(getattr(thing, "name", thing)))
         if isinstance(thing, str) and thing in self.objects:
             return thing
+        if isinstance(thing, str) and thing.isascii() and thing.isidentifier():
+            return self.spellings.setdefault(thing, thing)
         found = parse(Source(thing, "a name"), self.spellings) if isinstance(thing, str) else ()
         if len(found) != 1 or found[0].kind != "name" or found[0].order:
             raise InputError(f"{thing!r} is not a name, so it cannot be given a value")
@@ -167,7 +169,7 @@ def read(source: object, values: tuple[tuple[object, object], ...]) -> Reading:
         name = intake.name(key)
         given[name] = intake.formula(value, f"the value of {name}")
     plan = outline(items, given, intake.declared)
-    scope = Scope(plan, style, intake.declared | intake.objects.keys())
+    scope = Scope(plan, style, intake.declared | intake.objects.keys(), intake.spellings)
     flow, spelling = assemble(scope)
     needed = set(scope.used)
     # Definitions that the system does not use are resolved too, so that a cycle is refused.

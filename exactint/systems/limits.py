@@ -1,8 +1,8 @@
 """The stated limits on input. Each lies well above real use, and is checked before the work."""
 
-CHARACTERS = 500_000
+CHARACTERS = 250_000
 """The length of a text."""
-TOKENS = 150_000
+TOKENS = 100_000
 """The names, numbers and signs of a text, or the nodes of a SymPy expression."""
 STATEMENTS = 5_000
 NAME_LENGTH = 100
@@ -24,5 +24,7 @@ WORK = 1_000_000
 """The terms of all intermediate results together; long coefficients count several times."""
 ROOT = 1_000
 """The common denominator of the exponents of one name."""
+ROOT_BITS = 2_000
+"""For a radical or a CRootOf, its degree times the bits of its longest coefficient."""
 FIELD_DEGREE = 32
 """The degree over ℚ of the field that the algebraic numbers generate."""

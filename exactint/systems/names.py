@@ -1,7 +1,7 @@
 """What names look like: Greek letters, natural order, and names that are run together."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 NAME = r"[^\W\d]\w*"
 
@@ -40,10 +40,16 @@ def derivative_name(name: str, order: int) -> str:
     return f"{name}_{'t' * order}" if order else name
 
 
-def split_run(name: str, known: Collection[str], strangers: int = 0) -> list[str] | None:
+def split_run(
+    name: str,
+    known: Collection[str],
+    strangers: int = 0,
+    spellings: Mapping[str, str] | None = None,
+) -> list[str] | None:
     """The name as two or more known names and at most `strangers` other letters.
 
     Of several ways, that with the fewest strangers is taken, and then that with the fewest pieces.
+    `spellings` gives the spelling in use for a name with Greek letters.
     """
     if len(name) > _LONGEST_RUN:
         return None
@@ -54,6 +60,7 @@ def split_run(name: str, known: Collection[str], strangers: int = 0) -> list[str
         unknown, count, pieces = best[start]
         for end in range(start + 1, len(name) + (start > 0)):
             piece = name[start:end]
+            piece = spellings.get(spelled(piece), piece) if spellings else piece
             cost = unknown + (piece not in known)
             if cost > strangers or (piece not in known and not is_letter(piece)):
                 continue

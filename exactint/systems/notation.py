@@ -46,7 +46,7 @@ def normalize(source: Source) -> None:
     source.rewrite(r"(?m)#.*|^[ \t]*(?:%|//).*|\x1a\Z", "")
     source.rewrite(_SPACES, " ")
     _refuse_equation_numbers(source)
-    source.rewrite(r"\(\*(?:[^*]|\*(?!\))){0,200}\*\)", " ")
+    source.rewrite(r"\(\*[^*]{0,500}\*\)", " ")
     if not source.text.isascii():
         _unicode(source)
     _programs(source)

@@ -17,6 +17,7 @@ from exactint.systems.radicals import as_expression, rational
 from exactint.systems.vector_field import VectorField
 
 _LONG = 20
+_UNSORTED = 1000
 _CANONICAL = cmp_to_key(sympy.Basic.compare)
 
 
@@ -199,7 +200,8 @@ class _Text(StrPrinter):  # type: ignore[misc]
         """A long polynomial is written directly, as SymPy would but several times faster."""
         rows = _monomials(total) if len(total.args) > _LONG else None
         if rows is None:
-            return super()._print_Add(total, order)
+            # SymPy evaluates every number to sort the terms.
+            return super()._print_Add(total, "none" if len(total.args) > _UNSORTED else order)
         symbols = sorted({s for _, powers in rows for s in powers}, key=sympy.default_sort_key)
         names = [self._print(symbol) for symbol in symbols]
         table = [([powers.get(symbol, 0) for symbol in symbols], c) for c, powers in rows]

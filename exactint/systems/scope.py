@@ -8,15 +8,17 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 
 from exactint.errors import LimitError
 from exactint.systems import limits
 from exactint.systems.functions import function_named, unsupported
-from exactint.systems.names import GREEK, derivative_name, is_letter, split_run
+from exactint.systems.names import GREEK, derivative_name, is_letter, spelled, split_run
 from exactint.systems.nodes import Node, imaginary_unit, radical, refusal, too_deep, walk
 from exactint.systems.outline import NAMED, Outline
 
 Bindings = dict[str, Node]
+_PROSE = ("and", "for", "if", "is", "when", "where", "with")
 
 
 @dataclass(frozen=True)
@@ -37,9 +39,12 @@ class Style:
 
 
 class Scope:
-    def __init__(self, plan: Outline, style: Style, declared: set[str]) -> None:
+    def __init__(
+        self, plan: Outline, style: Style, declared: set[str], spellings: dict[str, str]
+    ) -> None:
         self.plan = plan
         self.style = style
+        self.spellings = spellings
         self.variables = set(plan.variables)
         self.declared = declared
         """Names that are parameters however they look."""
@@ -54,7 +59,7 @@ class Scope:
 
     def extended(self, style: Style, declared: set[str]) -> Scope:
         """A scope for a further formula, in which the names read so far keep their meaning."""
-        scope = Scope(self.plan, style, self.declared | declared)
+        scope = Scope(self.plan, style, self.declared | declared, dict(self.spellings))
         scope._bodies, scope._runs = dict(self._bodies), dict(self._runs)
         return scope
 
@@ -124,6 +129,11 @@ class Scope:
                 last = before.args[0] if before.kind in ("beside", "inverse") else before
                 if lead.kind == "number" and (last.kind == "number" or lead is inner):
                     self._check_numeral(last, lead)
+                if lead.name in _PROSE and not self._is_known(lead.name):
+                    cause = f"the word '{lead.name}' stands in a formula"
+                    raise refusal(lead.place, cause, "Start a comment with #.")
+                if last.kind == "power" and last.args[0].name == "e" and not self._is_known("e"):
+                    self._warn(f"e is read as a parameter, and {_brief(last)} as a factor.")
                 if before.kind == "inverse":
                     self._warn_of_division(last, inner)
             factors += parts
@@ -158,7 +168,8 @@ class Scope:
         if self._is_imaginary(name):
             return [imaginary_unit(node.place)]
         if name not in self._runs:
-            self._runs[name] = self._read_run(node, bound)
+            run = self._read_run(node, bound)
+            self._runs[name] = [self.spellings.setdefault(spelled(part), part) for part in run]
         if len(self._runs[name]) == 1:
             return [Node("symbol", (), node.place, name)]
         pieces = (Node("name", (), node.place, piece) for piece in self._runs[name])
@@ -205,7 +216,8 @@ class Scope:
         if len(name) == 1 or name.rstrip("_0123456789") in GREEK:
             return [name]
         variables = self.variables | bound.keys()
-        if pieces := split_run(name, variables):
+        split = partial(split_run, name, spellings=self.spellings)
+        if pieces := split(variables):
             if not all(map(is_letter, pieces)):
                 self._warn_of_product(name, pieces)
             return pieces
@@ -213,11 +225,11 @@ class Scope:
             return [name]
         defined = {n for n, d in plan.definitions.items() if d.head.place and not d.head.args}
         known = variables | defined | self.declared | {plan.time}
-        if self.style.latex and (pieces := split_run(name, known, len(name))):
+        if self.style.latex and (pieces := split(known, len(name))):
             if len(set(pieces) - known) > 1:
                 self._warn_of_product(name, pieces)
             return pieces
-        pieces = split_run(name, known, 1) or split_run(name, known | plan.mentioned)
+        pieces = split(known, 1) or split(known | plan.mentioned)
         if not pieces:
             return [name]
         strangers = set(pieces) - known - plan.mentioned
@@ -226,7 +238,8 @@ class Scope:
         if needed or (not self.style.starred and (not strangers or variables & set(pieces))):
             self._warn_of_product(name, pieces)
             return pieces
-        if variables & set(pieces) and all(len(p.rstrip("0123456789")) == 1 for p in pieces):
+        letters = not name.isascii() or all(len(p.rstrip("0123456789")) == 1 for p in pieces)
+        if letters and variables & set(pieces):
             self._warn(
                 f"{name} is read as one parameter; write {'*'.join(pieces)} for the product."
             )
@@ -311,7 +324,7 @@ class Scope:
             return
         if not short or node.args[0].kind in ("number", *NAMED):
             raise unsupported(name, node.place)
-        self._warn(f"{name}(...) is read as the product {name}*(...), with {name} a parameter.")
+        self._warn(f"{name}(...) is read as the product {name}*(...), not as a function.")
 
     def _function(self, function: str, node: Node, bound: Bindings) -> Node:
         place = node.place

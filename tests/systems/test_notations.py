@@ -108,6 +108,8 @@ def test_notation_reads_as_the_plain_form(plain, typed):
         ("x' = ax - bxy; y' = 1", "x' = a*x - b*x*y; y' = 1", "product b*x*y"),
         ("S' = -βSI; I' = 1", "S' = -β*S*I; I' = 1", "product β*S*I"),
         ("x' = 1/2x", "x' = x/2", "(.../2)*x"),
+        ("x' = e^2x", "x' = e^2*x", "e is read as a parameter"),
+        ("x' = σx; sigma = 3", "x' = 3*x", "product sigma*x"),
         ("x' = 1/xy; y' = 1", "x' = 1/(x*y); y' = 1", "whole product"),
         ("x' = x^1/2", "x' = x/2", "fractional exponent"),
         ("x' = mu(1 - x)", "x' = mu*(1 - x)", "product mu*(...)"),

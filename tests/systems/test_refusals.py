@@ -42,6 +42,7 @@ x, y, t = sympy.symbols("x y t")
         ("x' = 0,5*x", 1, "5", "point"),
         ("x' = 1 000*x", 1, "000", "sign is missing"),
         ("x' = x 2", 1, "2", "sign is missing"),
+        ("x' = a x where a is small", 1, "where", "comment"),
         ("x' = y + x    (2)\ny' = sqrt (3)", 1, "(2)", "number of the equation"),
         ("x' = 1½*x", 1, "½", "no meaning"),
         ("x'^2 = x", 1, "=", "not linear"),
@@ -73,7 +74,7 @@ def doubling(step):
 
 PAST_A_LIMIT = {
     "size": "x' = " + "x + " * 200_000 + "1",
-    "tokens": "x' = " + "x+" * 100_000 + "1",
+    "tokens": "x' = " + "x+" * 60_000 + "1",
     "brackets": "x' = " + "(" * 3000 + "x" + ")" * 3000,
     "signs": "x' = " + "-" * 5000 + "x",
     "tower": "x' = " + "1^" * 5000 + "1",
