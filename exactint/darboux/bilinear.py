@@ -13,9 +13,10 @@ from exactint.algebra.morphisms import Morphism, evaluate
 from exactint.algebra.solving import solve
 from exactint.darboux.conjugates import Cofactor
 from exactint.darboux.elimination import Elimination
+from exactint.darboux.inclusions import Inclusion
 from exactint.singularity.balances import fresh_names
 
-_STEPS_PER_SOLVER_STEP = 60
+_STEPS_PER_SOLVER_STEP = 500
 _MOST_COLUMNS = 40
 
 
@@ -25,7 +26,7 @@ def solve_rows(elimination: Elimination, constants: Field, steps: int) -> Iterat
     rows, columns = list(elimination.rows.values()), sorted(elimination.holders)
     parameters = case.field.symbols
     coefficients = field.symbols[len(parameters) :]
-    own = Budget(steps // _STEPS_PER_SOLVER_STEP, budget.terms // 4, budget.degree)
+    own = Budget(steps // _STEPS_PER_SOLVER_STEP, budget.terms // 8, budget.degree)
     start = own.steps
     for count, lead in enumerate(columns):
         if not own.allows(count <= _MOST_COLUMNS) or not own.spend(len(rows) // 4):
@@ -43,7 +44,7 @@ def solve_rows(elimination: Elimination, constants: Field, steps: int) -> Iterat
         equations.append(evaluate(modulus, flatten.images, plain))
         nonzero = list(map(flatten, elimination.divisors.values()))
         for point in solve(plain, equations, unknowns, own, nonzero):
-            into = Morphism.by_name(case.field, point.target, point.images[1])
+            into = Inclusion(point.target, point.images[1])
             free = point.images[1 + len(names) : 1 + len(unknowns)]
             yield Cofactor.of(constants, case.embed.then(into), case.generic(free, into))
     budget.spend((start - max(own.steps, 0)) * _STEPS_PER_SOLVER_STEP)

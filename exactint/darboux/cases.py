@@ -14,9 +14,9 @@ from exactint.algebra.budget import Budget
 from exactint.algebra.extensions import adjoin
 from exactint.algebra.fields import Element, Exponents, Field
 from exactint.algebra.modular import Integers
-from exactint.algebra.morphisms import Morphism
 from exactint.algebra.univariate import Univariate
 from exactint.darboux.derivation import Terms, combine
+from exactint.darboux.inclusions import Inclusion
 
 _SYMBOLIC_DEGREE = 6
 """The largest degree of an extension whose modulus holds parameters."""
@@ -29,17 +29,19 @@ class Condition:
 
     form: Terms
     value: Element
+    kind: int | None = None
+    """For K_s = e·a_s, the place of that value in the list that the `Peeler` keeps for s."""
 
     def of(self, cofactor: Terms) -> Element:
         return self.value.field.sum(a * cofactor[s] for s, a in self.form.items() if s in cofactor)
 
-    def mapped(self, morphism: Morphism) -> Condition:
-        return Condition(mapped(self.form, morphism), morphism(self.value))
+    def mapped(self, inclusion: Inclusion) -> Condition:
+        return Condition(mapped(self.form, inclusion), inclusion(self.value), self.kind)
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    embed: Morphism
+    embed: Inclusion
     """From the system's constants into the field of this case."""
     offset: Terms
     directions: dict[Exponents, Terms]
@@ -80,26 +82,26 @@ class Case:
                 yield from self.under(Condition({shift: self.field.one}, -factor[0]))
             elif budget.allows(may_adjoin(factor, budget)):
                 extension = adjoin(factor)
-                larger = self.extended(extension.embed)
+                larger = self.extended(Inclusion.of(extension.embed))
                 yield from larger.under(Condition({shift: larger.field.one}, extension.root))
 
-    def extended(self, morphism: Morphism) -> Case:
+    def extended(self, inclusion: Inclusion) -> Case:
         return Case(
-            self.embed.then(morphism),
-            mapped(self.offset, morphism),
-            {s: mapped(direction, morphism) for s, direction in self.directions.items()},
+            self.embed.then(inclusion),
+            mapped(self.offset, inclusion),
+            {s: mapped(direction, inclusion) for s, direction in self.directions.items()},
             self.live,
-            tuple(condition.mapped(morphism) for condition in self.excluded),
+            tuple(condition.mapped(inclusion) for condition in self.excluded),
         )
 
-    def generic(self, unknowns: Sequence[Element], embed: Morphism) -> Terms:
+    def generic(self, unknowns: Sequence[Element], embed: Inclusion) -> Terms:
         """The cofactor with these values of the free coefficients, in a larger field."""
         parts = [mapped(part, embed) for part in (self.offset, *self.directions.values())]
         return combine(parts, [embed.target.one, *unknowns])
 
 
-def mapped(terms: Terms, morphism: Morphism) -> Terms:
-    return {monomial: morphism(value) for monomial, value in terms.items()}
+def mapped(terms: Terms, inclusion: Inclusion) -> Terms:
+    return {monomial: inclusion(value) for monomial, value in terms.items()}
 
 
 def may_adjoin(irreducible: Univariate, budget: Budget) -> bool:
@@ -115,4 +117,4 @@ def may_adjoin(irreducible: Univariate, budget: Budget) -> bool:
 
 def overhead(field: Field) -> int:
     """What an operation in a field costs, in steps."""
-    return field.degree * (1 + len(field.symbols) // 10)
+    return field.degree * (1 + len(field.symbols) // 8)

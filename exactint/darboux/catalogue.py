@@ -26,6 +26,7 @@ from exactint.darboux.cofactors import CofactorSearch
 from exactint.darboux.conjugates import Cofactor, modular_roots
 from exactint.darboux.derivation import Block, Derivation, ModularDerivation, as_tuples, rows_of
 from exactint.darboux.exponents import Points
+from exactint.darboux.inclusions import Inclusion
 from exactint.darboux.polynomials import Darboux
 from exactint.integrals.monomials import MonomialSpace
 from exactint.integrals.residues import Residue
@@ -33,8 +34,8 @@ from exactint.progress import Progress
 
 logger = logging.getLogger(__name__)
 
-STEPS = 1_200_000
-"""The budget of one grade. It grows with the grade past `_ROUTINE_DEGREE`."""
+STEPS = 2_500_000
+"""The budget of all grades together; a step is about a microsecond. See `_allowance`."""
 _ROUTINE_DEGREE = 4
 _MOST_PRODUCTS = 200_000
 _MOST_PRIMES = 3000
@@ -53,16 +54,17 @@ def catalogue(
 ) -> Catalogue:
     rng, points = Random(0), Points(derivation)
     known: list[Darboux] = []
-    proved = 0
+    proved = spent = 0
     for grade in range(1, top + 1):
         progress(f"Darboux polynomials, step {grade} of {top}", ((grade - 1) / top) ** 2)
-        share = steps * max(grade, _ROUTINE_DEGREE) ** 3 // _ROUTINE_DEGREE**3
+        left = _allowance(steps, grade) - spent
         # Past a grade that was too hard, the next ones rarely repay the full effort.
-        share = share if proved == grade - 1 else steps // (2 * (grade - proved))
+        share = left if proved == grade - 1 else steps // (2 * (grade - proved))
         for attempt in range(_ATTEMPTS + 1):
             try:
                 level = _Level(derivation, points, grade, known, rng)
-                found, complete = level.run(share, proved == grade - 1)
+                budget = Budget(max(share, steps // 10))
+                found, complete = level.run(budget, proved == grade - 1)
                 break
             except UnluckyError as error:
                 logger.info("starting again with another prime: %s", error)
@@ -70,7 +72,13 @@ def catalogue(
                     raise
         known += sorted(found, key=_simplicity)
         proved += complete
+        spent += (share - budget.steps) // 2
     return Catalogue(sorted(known, key=lambda f: f.grade), proved)
+
+
+def _allowance(steps: int, grade: int) -> int:
+    """Who asks for a high degree is willing to wait longer."""
+    return steps * max(grade, _ROUTINE_DEGREE) ** 3 // _ROUTINE_DEGREE**3
 
 
 def _simplicity(darboux: Darboux) -> tuple[int, int, list[int]]:
@@ -85,9 +93,9 @@ class _Level:
         self.known, self.rng = known, rng
         self.exponents = derivation.monomials(grade)
 
-    def run(self, steps: int, lower_complete: bool) -> tuple[list[Darboux], bool]:
+    def run(self, budget: Budget, lower_complete: bool) -> tuple[list[Darboux], bool]:
         """The new polynomials, and whether they are proved to be all."""
-        budget = Budget(steps)
+        steps = budget.steps
         cofactors = self.search(budget).everything()
         if not budget.complete:
             cofactors = list(dict.fromkeys([*self.plain_cofactors(steps // 4), *cofactors]))
@@ -106,7 +114,7 @@ class _Level:
             raise UnluckyError("two cofactors agree modulo the prime")
         lifting, found = Budget(steps), []
         for cofactor, own in zip(cofactors, residues, strict=True):
-            if not lifting.spend(100 + len(self.exponents) * len(self.derivation.table) // 10):
+            if not lifting.spend(1000 + len(self.exponents) * len(self.derivation.table) // 2):
                 break
             if own:
                 supports = self.new_supports(operator, own[0], products)
@@ -203,7 +211,7 @@ class _Level:
         if not supports:
             return
         extension = adjoin(list(cofactor.minimal))
-        embed = extension.embed if extension.scale is not None else self.derivation.identity
+        embed = Inclusion.of(extension.embed)
         terms = cofactor.at(embed, extension.root)
         for support in supports:
             if not budget.spend(100 * len(support) * overhead(embed.target)):

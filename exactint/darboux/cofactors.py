@@ -22,12 +22,12 @@ from exactint.darboux.conjugates import Cofactor
 from exactint.darboux.derivation import Derivation, Terms, as_tuples
 from exactint.darboux.elimination import Elimination
 from exactint.darboux.exponents import Points
+from exactint.darboux.infinity import without_top
 from exactint.darboux.peeling import Peeler
 from exactint.darboux.pencil import Pencils
 
 _MOST_ENTRIES = 1_500_000
-_ELIMINATION_SHARE = 8
-"""One elimination may use this fraction of the steps that are left."""
+_ELIMINATION_STEPS = 100_000
 
 
 class Step(IntEnum):
@@ -43,6 +43,7 @@ class CofactorSearch:
         self, derivation: Derivation, points: Points, grade: int, budget: Budget, rng: Random
     ) -> None:
         self.derivation, self.points, self.budget = derivation, points, budget
+        self.rng = rng
         exponents = derivation.monomials(grade)
         self.monomials = as_tuples(exponents)
         self.pencils = Pencils(derivation, exponents, rng)
@@ -104,9 +105,14 @@ class CofactorSearch:
 
     def _eliminate(self, case: Case) -> Iterator[Case]:
         elimination = Elimination(self.derivation, self.monomials, case, self.budget)
-        yield from elimination.split(self.budget.steps // _ELIMINATION_SHARE)
+        parts = list(elimination.split(min(self.budget.steps // 4, _ELIMINATION_STEPS)))
         if elimination.holders:
-            self._push(Step.EXPONENTS, elimination.rest)
+            lower = without_top(self.derivation, self.monomials, case, self.budget, self.rng)
+            if lower is not None:
+                parts = [lower] if len(lower.live) else []
+            else:
+                self._push(Step.EXPONENTS, elimination.rest)
+        yield from parts
 
     def _solve(self, case: Case) -> Iterator[Case]:
         elimination = Elimination(self.derivation, self.monomials, case, self.budget)

@@ -15,9 +15,9 @@ from flint import nmod_poly
 from exactint.algebra import matrices, univariate
 from exactint.algebra.fields import Element, Exponents, Field, coefficients_in, widen
 from exactint.algebra.modular import Reduction
-from exactint.algebra.morphisms import Morphism
 from exactint.algebra.univariate import Univariate
 from exactint.darboux.derivation import Terms
+from exactint.darboux.inclusions import Inclusion
 
 
 @dataclass(frozen=True)
@@ -29,12 +29,12 @@ class Cofactor:
     """For each monomial, a polynomial in the root of `minimal`."""
 
     @classmethod
-    def of(cls, constants: Field, embed: Morphism, terms: Terms) -> Cofactor:
+    def of(cls, constants: Field, embed: Inclusion, terms: Terms) -> Cofactor:
         monomials = sorted(monomial for monomial, value in terms.items() if value)
         minimal, parts = descend(constants, embed, [terms[m] for m in monomials])
         return cls(tuple(minimal), tuple(zip(monomials, map(tuple, parts), strict=True)))
 
-    def at(self, embed: Morphism, root: Element) -> Terms:
+    def at(self, embed: Inclusion, root: Element) -> Terms:
         return {m: univariate.value_at(list(map(embed, p)), root) for m, p in self.coefficients}
 
     def residues(self, reduction: Reduction) -> list[dict[Exponents, int]]:
@@ -53,14 +53,14 @@ def modular_roots(polynomial: Sequence[Element], reduction: Reduction) -> list[i
 
 
 def descend(
-    constants: Field, embed: Morphism, values: Sequence[Element], simplest: bool = False
+    constants: Field, embed: Inclusion, values: Sequence[Element], simplest: bool = False
 ) -> tuple[Univariate, list[Univariate]]:
     """The minimal polynomial of a generator of the values' field, and each as a polynomial in it.
 
     Unless the `simplest` generator is asked for, conjugate values get the same answer.
     """
     field = embed.target
-    if field.degree == constants.degree and embed.images[0] == field.theta and field == constants:
+    if field.degree == constants.degree and embed.theta == field.theta and field == constants:
         return [constants.zero, constants.one], [[value] for value in values]
     singles = sorted(values, key=Element.size) if simplest else values
     best = None
@@ -86,12 +86,12 @@ def _generators(field: Field, values: Sequence[Element]) -> Iterator[Element]:
 
 
 def _in_powers_of(
-    generator: Element, constants: Field, embed: Morphism, values: Sequence[Element]
+    generator: Element, constants: Field, embed: Inclusion, values: Sequence[Element]
 ) -> tuple[Univariate, list[Univariate]] | None:
     field, width = embed.target, constants.degree
     plain = Field(field.symbols)
     most = field.degree // width if generator else 1
-    basis = [embed.images[0] ** a if a else field.one for a in range(width)]
+    basis = [embed.theta**a if a else field.one for a in range(width)]
     for _ in range(most * width):
         basis.append(basis[-width] * generator)
 

@@ -17,11 +17,16 @@ from random import Random
 import numpy as np
 
 from exactint.algebra import modular
-from exactint.algebra.fields import Element, Exponents, common_denominator
+from exactint.algebra.fields import (
+    Element,
+    Exponents,
+    common_denominator,
+)
 from exactint.algebra.kernels import SparseRow
 from exactint.algebra.modular import Integers, Reduction, UnluckyError
 from exactint.algebra.morphisms import Morphism
-from exactint.algebra.sparse import Entries
+from exactint.algebra.sparse import Entries, SparseKernel
+from exactint.darboux.inclusions import Inclusion
 from exactint.errors import LimitError
 from exactint.integrals.lie import cleared_terms, shift_table
 from exactint.integrals.monomials import MonomialSpace
@@ -52,7 +57,7 @@ class Derivation:
         self.constants = field.with_symbols(flow.parameters)
         self.lower = Morphism.by_name(field, self.constants)
         self.lift = Morphism.by_name(self.constants, field)
-        self.identity = Morphism.by_name(self.constants, self.constants)
+        self.identity = Inclusion(self.constants, self.constants.theta)
         self.table = {
             shift: {i: self.lower(a) for i, a in parts.items()}
             for shift, parts in sorted(shift_table(self.cleared, range(size)).items())
@@ -90,10 +95,9 @@ class Derivation:
             self._images[monomial] = {shift: value for shift, value in sums if value}
         return self._images[monomial]
 
-    def column(self, monomial: Exponents, cofactor: Terms, embed: Morphism) -> Terms:
+    def column(self, monomial: Exponents, cofactor: Terms, embed: Inclusion) -> Terms:
         """(L − cofactor)(monomial), over the field that holds the cofactor."""
-        image = self.image(monomial)
-        image = dict(image) if embed is self.identity else {s: embed(a) for s, a in image.items()}
+        image = {shift: embed(a) for shift, a in self.image(monomial).items()}
         for shift, value in cofactor.items():
             image[shift] = image[shift] - value if shift in image else -value
         return shifted(image, monomial)
@@ -202,3 +206,19 @@ class ModularDerivation:
             start += len(block.exponents)
         entries = Entries(*map(np.concatenate, (keys, columns, values)))
         return entries[np.argsort(entries.rows, kind="stable")]
+
+
+def random_member(kernel: SparseKernel) -> Integers:
+    """A random kernel vector, as a column; far cheaper than a basis."""
+    prime, member = kernel.prime, np.zeros((kernel.size, 1), dtype=np.int64)
+    factors = modular.residues(kernel.rng, (kernel.size, 1), prime)
+    for columns, basis in kernel.blocks:
+        member[columns] = modular.matmul(basis.T, factors[columns[: len(basis)]], prime)
+    for pivots, rows in reversed(kernel.solved):
+        member[pivots] = rows.times(member, prime)
+    return member
+
+
+def kernel_cost(unknowns: int) -> int:
+    """The steps that a sparse kernel is charged; its blocks fill in as they grow."""
+    return 1000 + 30 * unknowns + unknowns**2 // 12

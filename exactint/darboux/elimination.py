@@ -17,14 +17,14 @@ from flint import fmpq_mpoly
 from exactint.algebra.budget import Budget
 from exactint.algebra.fields import Element, Exponents, coefficients_in, widen
 from exactint.algebra.kernels import SparseRow
-from exactint.algebra.morphisms import Morphism
 from exactint.darboux.cases import Case, Condition, overhead
 from exactint.darboux.derivation import Derivation, rows_of
+from exactint.darboux.inclusions import Inclusion
 from exactint.singularity.balances import fresh_names
 
 _BRANCHING_PENALTY = 8
 """How much longer a row with a constant pivot may be, and still go before one without."""
-_TERM_PRODUCTS_PER_STEP = 30
+_TERM_PRODUCTS_PER_STEP = 5
 
 
 class Elimination:
@@ -39,12 +39,12 @@ class Elimination:
         self.first = len(symbols) + 1
         """The generator that is the first unknown."""
         self.unknowns = [self.field.symbol(len(symbols) + i) for i in range(len(names))]
-        self.embed = Morphism.by_name(case.field, self.field)
+        self.embed = Inclusion(self.field, self.field.theta)
         cofactor = case.generic(self.unknowns, self.embed)
         embed = case.embed.then(self.embed)
         columns = [derivation.column(monomials[i], cofactor, embed) for i in case.live]
         self.overhead = overhead(self.field)
-        budget.spend(3 * self.overhead * sum(map(len, columns)))
+        budget.spend(self.overhead * (10 * sum(map(len, columns)) + 40 * len(case.excluded)))
         self.rows = dict(enumerate(rows_of(columns)))
         self.holders: dict[int, set[int]] = {column: set() for column in range(len(columns))}
         """The rows that hold each column that is left."""
@@ -100,7 +100,7 @@ class Elimination:
         return [i for i in range(self.first, len(degrees)) if degrees[i] > 0]
 
     def _factors(self, polynomial: fmpq_mpoly) -> list[fmpq_mpoly]:
-        self.budget.spend(5 + len(polynomial) * (2 + len(polynomial) // 100))
+        self.budget.spend(50 + len(polynomial) * (10 + len(polynomial) // 20))
         if len(polynomial) > self.budget.terms:
             return [polynomial]
         return [factor for factor, _ in polynomial.factor()[1] if self._held(factor)]
@@ -194,7 +194,7 @@ class Elimination:
         products = factor.size() * sum(a.size() for a in row.values())
         if not factor.den.is_one() or not all(a.den.is_one() for a in row.values()):
             products *= 10
-        self.budget.spend(self.overhead * (1 + len(row) + products // _TERM_PRODUCTS_PER_STEP))
+        self.budget.spend(self.overhead * (10 + 8 * len(row) + products // _TERM_PRODUCTS_PER_STEP))
 
     def _enqueue(self, i: int) -> None:
         row = self.rows[i]
@@ -202,6 +202,7 @@ class Elimination:
             del self.rows[i]
             self.costs.pop(i, None)
             return
+        self.budget.spend(5 + 3 * len(row))
         weight = sum(a.size() + 2 * int(a.num.total_degree()) for a in row.values())
         self.costs[i] = cost = weight if len(row) == 1 else 20 + weight * len(row)
         heapq.heappush(self.queue, (cost, cost, i))

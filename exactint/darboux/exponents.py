@@ -19,11 +19,12 @@ from exactint.algebra import matrices, univariate
 from exactint.algebra.budget import Budget
 from exactint.algebra.extensions import adjoin
 from exactint.algebra.fields import Element, Field, coefficients_in
-from exactint.algebra.morphisms import Morphism, evaluate
+from exactint.algebra.morphisms import Morphism
 from exactint.algebra.solving import solve
 from exactint.algebra.univariate import Univariate
 from exactint.darboux.cases import Case, Condition, may_adjoin
 from exactint.darboux.derivation import Derivation
+from exactint.darboux.inclusions import Inclusion
 from exactint.singularity.balances import fresh_names
 from exactint.singularity.equilibria import equilibria
 from exactint.singularity.scalings import dominant_part
@@ -38,7 +39,7 @@ _SAMPLES = 4
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    embed: Morphism
+    embed: Inclusion
     """From the system's constants into the field of the point."""
     coordinates: list[Element]
     factors: list[Univariate]
@@ -57,7 +58,6 @@ class Points:
 
     def __init__(self, derivation: Derivation) -> None:
         self.derivation = derivation
-        self._embeddings: dict[tuple[Point, Morphism], list[tuple[Univariate, Field]]] = {}
 
     @cached_property
     def points(self) -> list[Point]:
@@ -149,7 +149,7 @@ class Points:
             polynomial = matrices.characteristic_polynomial(matrices.submatrix(matrix, indices))
             factors += (f for f, _ in univariate.factor(polynomial) if f not in factors)
         coordinates = list(point.images[1 : 1 + self.derivation.size])
-        return Point(self.derivation.lift.then(point), coordinates, factors, degree)
+        return Point(Inclusion.of(point), coordinates, factors, degree)
 
 
 def _solver_budget() -> Budget:
@@ -158,14 +158,13 @@ def _solver_budget() -> Budget:
 
 def _composita(
     case: Case, point: Point, most: int, budget: Budget
-) -> Iterator[tuple[Case, Morphism]]:
+) -> Iterator[tuple[Case, Inclusion]]:
     """The case over fields that hold the point or a conjugate, each with the point's embedding."""
     own = point.embed.target
     if own.modulus is None:
-        yield case, Morphism.by_name(own, case.field)
+        yield case, Inclusion(case.field, case.field.zero)
         return
-    plain = Morphism.by_name(own, case.field, case.field.zero)
-    modulus = [evaluate(c, plain.images, case.field) for c in coefficients_in(own.modulus, 0)]
+    modulus = [case.field.element(part) for part in coefficients_in(own.modulus, 0)]
     budget.spend(10 * (own.degree * case.field.degree) ** 2)
     for factor, _ in univariate.factor(modulus):
         larger, root = case, -factor[0]
@@ -173,17 +172,17 @@ def _composita(
             if case.field.degree * (len(factor) - 1) > most or not may_adjoin(factor, budget):
                 return
             extension = adjoin(factor)
-            larger, root = case.extended(extension.embed), extension.root
-        into = Morphism.by_name(own, larger.field, root)
-        if into(point.embed.images[0]) == larger.embed.images[0]:
+            larger, root = case.extended(Inclusion.of(extension.embed)), extension.root
+        into = Inclusion(larger.field, root)
+        if into(point.embed.theta) == larger.embed.theta:
             yield larger, into
 
 
 def _eigenvalues(
     factors: list[Univariate], field: Field, most: int, budget: Budget
-) -> tuple[Morphism, list[Element]] | None:
+) -> tuple[Inclusion, list[Element]] | None:
     """The embedding into a field that holds all the roots, and the roots."""
-    embed, roots = Morphism.by_name(field, field), []
+    embed, roots = Inclusion(field, field.theta), []
     while factors:
         budget.spend(10 * (len(factors[-1]) * embed.target.degree) ** 2)
         first, *others = (piece for piece, _ in univariate.factor(factors.pop()))
@@ -194,7 +193,10 @@ def _eigenvalues(
         if embed.target.degree * (len(first) - 1) > most or not may_adjoin(first, budget):
             return None
         extension = adjoin(first)
-        embed, roots = embed.then(extension.embed), [*map(extension.embed, roots), extension.root]
+        embed, roots = (
+            embed.then(Inclusion.of(extension.embed)),
+            [*map(extension.embed, roots), extension.root],
+        )
         factors = [list(map(extension.embed, factor)) for factor in (*factors, first)]
         factors[-1] = univariate.divide(factors[-1], [-extension.root, extension.field.one])[0]
     return embed, roots

@@ -14,11 +14,11 @@ import numpy as np
 
 from exactint.algebra.budget import Budget
 from exactint.algebra.fields import Element, Exponents
-from exactint.algebra.morphisms import Morphism
-from exactint.darboux.cases import Case, Condition
+from exactint.darboux.cases import Case, Condition, overhead
 from exactint.darboux.derivation import Derivation
+from exactint.darboux.inclusions import Inclusion
 
-_ENTRIES_PER_STEP = 300
+_ENTRIES_PER_STEP = 50
 
 
 class Peeler:
@@ -49,36 +49,36 @@ class Peeler:
                 own = kinds[self.place[shift]]
                 self.kinds[self.place[shift], column] = own.setdefault(value, len(own))
         self.variety = np.array(list(map(len, kinds)))
-        self._kinds = {derivation.identity: kinds}
-        self._plain = kinds
+        self.values = [list(own) for own in kinds]
+        self._kinds: dict[tuple[Inclusion, int], dict[Element, int]] = {}
 
-    def kinds_over(self, embed: Morphism) -> list[dict[Element, int]]:
-        if embed not in self._kinds:
-            self._kinds[embed] = [{embed(v): k for v, k in own.items()} for own in self._plain]
-        return self._kinds[embed]
+    def kind_of(self, value: Element, row: int, embed: Inclusion) -> int:
+        """The kind of the e·a_s that equal a value, or −1."""
+        if (embed, row) not in self._kinds:
+            self._kinds[embed, row] = {embed(v): k for k, v in enumerate(self.values[row])}
+        return self._kinds[embed, row].get(value, -1)
 
     def split(self, case: Case, budget: Budget) -> Iterator[tuple[Case, bool]]:
         """Smaller cases, each with whether it may still have such equations."""
-        known = self.kinds_over(case.embed)
         live, excluded = case.live, case.excluded
         kinds, equations = self.kinds[:, live], self.equations[:, live]
         free = np.zeros(len(self.shifts), dtype=np.bool_)
         free[[self.place[s] for direction in case.directions.values() for s in direction]] = True
         fixed = np.zeros(len(self.shifts), dtype=np.int64)
         for shift, value in case.offset.items():
-            fixed[self.place[shift]] = known[self.place[shift]].get(value, -1)
+            fixed[self.place[shift]] = self.kind_of(value, self.place[shift], case.embed)
         present = free[:, None] | (kinds != fixed[:, None])
         nonzero = present & ~free[:, None]
         for condition in excluded:
-            (shift, factor), *others = condition.form.items()
-            if not others and factor == 1 and free[row := self.place[shift]]:
-                nonzero[row] |= kinds[row] == known[row].get(condition.value, -1)
+            if condition.kind is not None and free[row := self.place[next(iter(condition.form))]]:
+                nonzero[row] |= kinds[row] == condition.kind
 
         rows, columns = np.nonzero(present)
         kinds, equations, nonzero = kinds[present], equations[present], nonzero[present]
         alive = np.ones(len(live), dtype=np.bool_)
-        budget.spend(present.size // _ENTRIES_PER_STEP + len(excluded) // 2 + 20)
-        while alive.any() and budget.spend(len(rows) // _ENTRIES_PER_STEP + 4):
+        budget.spend(present.size // _ENTRIES_PER_STEP + len(excluded) + 100)
+        budget.spend(10 * overhead(case.field) * len(case.offset))
+        while alive.any() and budget.spend(len(rows) // _ENTRIES_PER_STEP + 20):
             alone = np.bincount(equations)[equations] == 1
             if (forced := alone & nonzero).any():
                 alive[columns[forced]] = False
@@ -93,8 +93,10 @@ class Peeler:
             choices = np.flatnonzero(alone)
             best = choices[np.argmin(self.variety[rows[choices]])]
             row, kind = int(rows[best]), int(kinds[best])
-            condition = Condition({self.shifts[row]: case.field.one}, list(known[row])[kind])
-            budget.spend(10 + len(case.directions))
+            condition = Condition(
+                {self.shifts[row]: case.field.one}, case.embed(self.values[row][kind]), kind
+            )
+            budget.spend(50 + 5 * len(case.directions))
             yield from ((part, True) for part in rest.under(condition))
             excluded = (*excluded, condition)
             nonzero |= (rows == row) & (kinds == kind)

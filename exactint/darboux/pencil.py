@@ -14,7 +14,7 @@ import numpy as np
 
 from exactint.algebra import kernels, matrices, modular
 from exactint.algebra.budget import Budget
-from exactint.algebra.fields import Element, Exponents, Field
+from exactint.algebra.fields import Element, Exponents
 from exactint.algebra.modular import Integers, Reduction, UnluckyError
 from exactint.algebra.sparse import SparseKernel
 from exactint.darboux.cases import Case, overhead
@@ -25,9 +25,11 @@ from exactint.darboux.derivation import (
     Terms,
     as_tuples,
     combine,
+    kernel_cost,
     rows_of,
     shifted,
 )
+from exactint.darboux.inclusions import Inclusion
 
 _ENTRIES_PER_STEP = 25
 
@@ -35,13 +37,13 @@ _ENTRIES_PER_STEP = 25
 class Pencils:
     def __init__(self, derivation: Derivation, exponents: Integers, rng: Random) -> None:
         self.derivation, self.exponents, self.rng = derivation, exponents, rng
-        self._reduced: dict[tuple[Field, Element], tuple[Reduction, ModularDerivation]] = {}
+        self._reduced: dict[Inclusion, tuple[Reduction, ModularDerivation]] = {}
 
     def reduced(self, case: Case) -> tuple[Reduction, ModularDerivation]:
-        key = (case.field, case.embed.images[0])
+        key = case.embed
         if key not in self._reduced:
             reduction = Reduction.draw(case.field, self.rng)
-            below = Reduction(reduction.prime, tuple(map(reduction, case.embed.images)))
+            below = case.embed.under(reduction)
             self._reduced[key] = reduction, ModularDerivation(self.derivation, below, self.rng)
         return self._reduced[key]
 
@@ -49,7 +51,7 @@ class Pencils:
         """False proves that the one cofactor of a case has no Darboux polynomial in it."""
         reduction, operator = self.reduced(case)
         entries = operator.entries([Block(self.exponents[case.live], _at(case.offset, reduction))])
-        budget.spend(100 + len(entries) // 5)
+        budget.spend(kernel_cost(len(case.live)) // 2 + len(entries) // 5)
         return SparseKernel(entries, len(case.live), reduction.prime, self.rng).dimension > 0
 
     def split(self, case: Case, budget: Budget) -> Iterator[Case]:
@@ -86,7 +88,7 @@ class Pencils:
         while True:
             exponents, size = self.exponents[case.live[support]], len(support)
             entries = operator.entries([Block(exponents, offset), Block(exponents, slope, False)])
-            if not budget.spend(200 + len(entries)):
+            if not budget.spend(kernel_cost(size) + len(entries)):
                 return None
             vectors = SparseKernel(entries, 2 * size, prime, self.rng).vectors
             basis = np.zeros((len(vectors), 2 * size), dtype=np.int64)

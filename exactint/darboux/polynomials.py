@@ -11,10 +11,10 @@ from flint import fmpq
 
 from exactint.algebra import univariate
 from exactint.algebra.fields import Element, common_denominator
-from exactint.algebra.morphisms import Morphism
 from exactint.algebra.univariate import Univariate
 from exactint.darboux import conjugates
 from exactint.darboux.derivation import Derivation, Terms
+from exactint.darboux.inclusions import Inclusion
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Darboux:
     grade: int
 
     @classmethod
-    def of(cls, derivation: Derivation, embed: Morphism, terms: Terms, cofactor: Terms) -> Darboux:
+    def of(cls, derivation: Derivation, embed: Inclusion, terms: Terms, cofactor: Terms) -> Darboux:
         """From the terms of f and K over an extension of the constants. It checks L f = K f."""
         lead = max(terms, key=lambda monomial: (derivation.grade(monomial), monomial))
         scale = terms[lead].inverse()

@@ -31,6 +31,8 @@ from exactint.darboux.derivation import (
     ModularDerivation,
     Terms,
     as_tuples,
+    kernel_cost,
+    random_member,
     rows_of,
 )
 from exactint.darboux.polynomials import Darboux
@@ -140,6 +142,12 @@ class _Builder:
     def offer(self, integral: Integral) -> None:
         if integral.rate and self.timed is not None:
             integral += self.timed.scaled(-integral.rate / self.timed.rate)
+        if not integral.weights and not integral.rate:
+            above = integral.function.numerator()
+            if not self.derivation.cleared.derivative(above) and self.is_new(
+                np.append(self.partials(above), 0)
+            ):
+                integral = Integral(above, {}, integral.rate)
         if self.is_new(gradient := self.gradient(integral)):
             if not integral.holds(self.derivation):
                 raise AssertionError("a relation among the cofactors gives no integral")
@@ -225,7 +233,7 @@ class _Builder:
         budget, grades = Budget(_STEPS), [darboux.grade for darboux in self.polynomials]
         self.solve(self.field.one, self.field.zero, self.derivation.monomials(self.top), budget)
         for level in range(1, 2 * self.top + 2) if grades else ():
-            if level == self.top + 1:
+            if level > self.top or len(self.integrals) >= self.size - 1:
                 budget.steps = min(budget.steps, _OPTIONAL_STEPS)
             space = MonomialSpace.graded(grades, level)
             budget.allows(space.count(_MOST_DENOMINATORS) is not None)
@@ -243,7 +251,7 @@ class _Builder:
     def over(self, factors: list[tuple[Darboux, int]], budget: Budget) -> None:
         grade = self.top + sum(f.grade * f.count * k for f, k in factors)
         size = MonomialSpace.graded(self.derivation.grades, grade).count(_MOST_UNKNOWNS)
-        if budget.allows(size is not None and size * len(self.derivation.table) <= budget.steps):
+        if budget.allows(size is not None and kernel_cost(size) <= budget.steps):
             denominator = product_of([f.norm for f, _ in factors], [k for _, k in factors])
             cofactor = self.field.sum(f.summed([self.field(k)]) for f, k in factors)
             self.solve(denominator, cofactor, self.derivation.monomials(grade), budget)
@@ -259,12 +267,15 @@ class _Builder:
         own, origin = derivation.terms(cofactor), np.zeros((1, self.size), dtype=np.int64)
         blocks = [Block(origin, self.residues(column, -1), False) for column in known]
         entries = self.operator.entries([*blocks, Block(exponents, self.residues(own, 1))])
-        budget.spend(2000 + len(entries) + 20 * sum(map(len, known)))
-        vectors = SparseKernel(entries, len(terms) + len(exponents), prime, self.rng).vectors
+        budget.spend(kernel_cost(len(exponents)) + len(entries) + 20 * sum(map(len, known)))
+        kernel = SparseKernel(entries, len(terms) + len(exponents), prime, self.rng)
         gradients = np.concatenate(
             [*(term.gradient[None, :] for term in terms), self.slopes(exponents, denominator)]
         )
-        for columns, residues in vectors:
+        # Most kernels hold nothing new, which one random member shows for less than a basis.
+        if not self.is_new(modular.matmul(random_member(kernel).T, gradients, prime)[0]):
+            return
+        for columns, residues in kernel.vectors:
             if self.is_new(modular.matmul(residues[None, :], gradients[columns], prime)[0]):
                 chosen = [int(c) for c in columns if c < len(terms)]
                 monomials = as_tuples(exponents[columns[len(chosen) :] - len(terms)])
