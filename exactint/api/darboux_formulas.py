@@ -14,7 +14,7 @@ from exactint.algebra.numbers import roots_at
 from exactint.algebra.univariate import Univariate
 from exactint.api.embeddings import Embedding
 from exactint.darboux.derivation import Derivation
-from exactint.darboux.polynomials import Darboux, clearing_factor
+from exactint.darboux.polynomials import Darboux, clearing_factor, content
 from exactint.darboux.real_parts import real_and_imaginary
 from exactint.darboux.relations import Integral
 from exactint.systems.system import System
@@ -36,8 +36,11 @@ class Formulas:
 
         clock = self.derivation.clock
         cofactor = [part / clock for part in darboux.cofactor]
-        for real, imaginary in self.roots(darboux):
-            root = real + sympy.I * imaginary
+        if darboux.count > 2:
+            roots = self._plain_roots(darboux.minimal)
+        else:
+            roots = [real + sympy.I * imaginary for real, imaginary in self.roots(darboux)]
+        for root in roots:
             yield self.at(darboux.polynomial, root), self.at(cofactor, root)
 
     def integral(self, integral: Integral) -> Expr:
@@ -52,7 +55,8 @@ class Formulas:
         if not integral.function and not angles:
             return sympy.Mul(*(base**power for base, power in powers), sympy.exp(-time))
         logarithms = (power * sympy.log(base) for base, power in powers)
-        return sympy.Add(self.function(integral.function), *logarithms, *angles, -time)
+        total = sympy.Add(self.function(integral.function), *logarithms, *angles, -time)
+        return total.primitive()[1] if angles else total
 
     def normalized(self, integral: Integral) -> Integral:
         """The multiple with no denominator and no common factor that is free of the variables."""
@@ -60,8 +64,8 @@ class Formulas:
         numbers = [a for weight in integral.weights.values() for a in weight if a]
         function = integral.function
         if function:
-            content = _content(list(function.denominator().terms(size).values()))
-            numbers += (a / content for a in function.numerator().terms(size).values())
+            common = content(list(function.denominator().terms(size).values()))
+            numbers += (a / common for a in function.numerator().terms(size).values())
         if len(integral.weights) == 1 and not function and len(numbers) == 1:
             return integral.scaled(numbers[0].inverse())
         relative = [a / numbers[0] for a in numbers]
@@ -77,9 +81,7 @@ class Formulas:
             return self.expression(function)
         constant, factors = function.den.factor()
         below = (self.expression(field.element(f)) ** int(k) for f, k in factors)
-        above = field.element(function.num / constant)
-        scale = clearing_factor([above])
-        return self.expression(above * scale) / sympy.Mul(self.expression(scale), *below)
+        return self.expression(field.element(function.num / constant)) / sympy.Mul(*below)
 
     def add_logarithms(
         self,
@@ -141,19 +143,24 @@ class Formulas:
             for side in (half, -half):
                 middle = self.expression(centre)
                 yield (middle, side) if imaginary else (middle + side, zero)
-        elif len(minimal) > 2 and not any(c.used_symbols() for c in minimal):
+        elif len(minimal) > 2 and self.is_real and not any(c.used_symbols() for c in minimal):
             for root in roots_at(minimal, theta):
-                if not self.is_real or root.ball().imag.is_zero():
+                if root.ball().imag.is_zero():
                     yield printer.number(root), zero
                 elif root.ball().imag > 0:
                     real, imaginary = map(printer.number, real_and_imaginary(root))
                     yield from ((real, imaginary), (real, -imaginary))
-        elif len(minimal) == 4:
-            unknown = sympy.Dummy()
-            cubic = sympy.Add(*(self.expression(c) * unknown**j for j, c in enumerate(minimal)))
-            yield from ((root, zero) for root in sympy.roots(cubic, unknown, multiple=True))
         else:
-            yield from ((root, zero) for root in Embedding(self.system, theta).roots(minimal))
+            yield from ((root, zero) for root in self._plain_roots(minimal))
+
+    def _plain_roots(self, minimal: Univariate) -> list[Expr]:
+        import sympy
+
+        if len(minimal) != 4 or not any(c.used_symbols() for c in minimal):
+            return Embedding(self.system, self.system._flow.theta).roots(minimal)
+        unknown = sympy.Dummy()
+        cubic = sympy.Add(*(self.expression(c) * unknown**j for j, c in enumerate(minimal)))
+        return list(sympy.roots(cubic, unknown, multiple=True))
 
     def _split_square(self, square: Element) -> tuple[Element, Element]:
         """(a, b) with square = a²·b, where b is a squarefree polynomial."""
@@ -176,10 +183,3 @@ class Formulas:
         inside = self._split_square(square)[1]
         coefficients = inside.terms(len(inside.field.symbols)).values()
         return all(self.expression(c).is_negative for c in coefficients)
-
-
-def _content(elements: list[Element]) -> Element:
-    common = elements[0].num
-    for element in elements[1:]:
-        common = common.gcd(element.num)
-    return elements[0].field.element(common)

@@ -43,7 +43,9 @@ def solve_rows(elimination: Elimination, constants: Field, steps: int) -> Iterat
         modulus = field.ring.gen(0) if field.modulus is None else field.modulus
         equations.append(evaluate(modulus, flatten.images, plain))
         nonzero = list(map(flatten, elimination.divisors.values()))
-        for point in solve(plain, equations, unknowns, own, nonzero):
+        for point in solve(plain, equations, unknowns, own):
+            if not all(map(point, nonzero)):
+                continue
             into = Inclusion(point.target, point.images[1])
             free = point.images[1 + len(names) : 1 + len(unknowns)]
             yield Cofactor.of(constants, case.embed.then(into), case.generic(free, into))

@@ -1,9 +1,7 @@
 """The irreducible Darboux polynomials, one grade after another.
 
-The factors of a Darboux polynomial are Darboux polynomials. So among those with one cofactor, the
-reducible ones lie in the span of the products of lower grades, and the rest are irreducible over
-the algebraic numbers. The nullity of L − K modulo a prime bounds the whole space from above; the
-products, and verified polynomials outside their span, fill it from below.
+Each grade is settled by the search for cofactors or, where that is hard and the system is small,
+by extactic polynomials. Where neither finishes, the cofactors that are plain to see are still tried.
 """
 
 from __future__ import annotations
@@ -11,34 +9,26 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 from random import Random
 
-import numpy as np
-
-from exactint.algebra import kernels, modular
 from exactint.algebra.budget import Budget
-from exactint.algebra.extensions import adjoin
-from exactint.algebra.fields import Element, Exponents
-from exactint.algebra.modular import Integers, Reduction, UnluckyError
-from exactint.algebra.sparse import SparseKernel
-from exactint.darboux.cases import overhead
+from exactint.algebra.fields import Element
+from exactint.algebra.modular import UnluckyError
 from exactint.darboux.cofactors import CofactorSearch
-from exactint.darboux.conjugates import Cofactor, modular_roots
-from exactint.darboux.derivation import Block, Derivation, ModularDerivation, as_tuples, rows_of
+from exactint.darboux.conjugates import Cofactor
+from exactint.darboux.derivation import Derivation
 from exactint.darboux.exponents import Points
-from exactint.darboux.inclusions import Inclusion
+from exactint.darboux.extactic import Extactic, extactic_cost
+from exactint.darboux.families import Families
 from exactint.darboux.polynomials import Darboux
-from exactint.integrals.monomials import MonomialSpace
-from exactint.integrals.residues import Residue
-from exactint.progress import Progress
+from exactint.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
 
-STEPS = 2_500_000
-"""The budget of all grades together; a step is about a microsecond. See `_allowance`."""
-_ROUTINE_DEGREE = 4
-_MOST_PRODUCTS = 200_000
-_MOST_PRIMES = 3000
+STEPS = 2_000_000
+"""The budget of one grade, up to `_ROUTINE_GRADE`. A step is roughly a microsecond."""
+_ROUTINE_GRADE = 4
 _ATTEMPTS = 8
 
 
@@ -50,99 +40,87 @@ class Catalogue:
 
 
 def catalogue(
-    derivation: Derivation, top: int, progress: Progress, steps: int = STEPS
+    derivation: Derivation, top: int, progress: Progress = silent, steps: int = STEPS
 ) -> Catalogue:
-    rng, points = Random(0), Points(derivation)
-    known: list[Darboux] = []
-    proved = spent = 0
+    ladder = _Ladder(derivation, steps)
     for grade in range(1, top + 1):
         progress(f"Darboux polynomials, step {grade} of {top}", ((grade - 1) / top) ** 2)
-        left = _allowance(steps, grade) - spent
-        # Past a grade that was too hard, the next ones rarely repay the full effort.
-        share = left if proved == grade - 1 else steps // (2 * (grade - proved))
-        for attempt in range(_ATTEMPTS + 1):
+        for attempt in count():
             try:
-                level = _Level(derivation, points, grade, known, rng)
-                budget = Budget(max(share, steps // 10))
-                found, complete = level.run(budget, proved == grade - 1)
+                ladder.climb(grade)
                 break
             except UnluckyError as error:
                 logger.info("starting again with another prime: %s", error)
                 if attempt == _ATTEMPTS:
                     raise
-        known += sorted(found, key=_simplicity)
-        proved += complete
-        spent += (share - budget.steps) // 2
-    return Catalogue(sorted(known, key=lambda f: f.grade), proved)
+    return Catalogue(sorted(ladder.known, key=lambda f: f.grade), ladder.proved)
 
 
-def _allowance(steps: int, grade: int) -> int:
-    """Who asks for a high degree is willing to wait longer."""
-    return steps * max(grade, _ROUTINE_DEGREE) ** 3 // _ROUTINE_DEGREE**3
+class _Ladder:
+    def __init__(self, derivation: Derivation, steps: int) -> None:
+        self.derivation, self.steps = derivation, steps
+        self.rng, self.points = Random(0), Points(derivation)
+        self.known: list[Darboux] = []
+        self.proved = self.spent = 0
+        self.search_failed = False
 
+    def climb(self, grade: int) -> None:
+        sound = self.proved == grade - 1
+        found, complete = self.settle(grade, sound)
+        self.known += sorted(found if sound else self.factored(found), key=_simplicity)
+        self.proved += sound and complete
 
-def _simplicity(darboux: Darboux) -> tuple[int, int, list[int]]:
-    return darboux.count, darboux.size(), [-int(e) for e in darboux.norm.num.monomial(0)]
-
-
-class _Level:
-    def __init__(
-        self, derivation: Derivation, points: Points, grade: int, known: list[Darboux], rng: Random
-    ) -> None:
-        self.derivation, self.points, self.grade = derivation, points, grade
-        self.known, self.rng = known, rng
-        self.exponents = derivation.monomials(grade)
-
-    def run(self, budget: Budget, lower_complete: bool) -> tuple[list[Darboux], bool]:
-        """The new polynomials, and whether they are proved to be all."""
-        steps = budget.steps
-        cofactors = self.search(budget).everything()
+    def settle(self, grade: int, sound: bool) -> tuple[list[Darboux], bool]:
+        """The new polynomials of a grade, and whether that is all of them."""
+        derivation = self.derivation
+        # Who asks for a high degree is willing to wait longer.
+        whole = self.steps * max(grade, _ROUTINE_GRADE) ** 3 // _ROUTINE_GRADE**3
+        # Past a grade that was too hard, the next ones rarely repay the full effort.
+        share = (
+            max(whole - self.spent // 2, 0) if sound else self.steps // 2 ** (grade - self.proved)
+        )
+        cost = extactic_cost(derivation, grade)
+        cost = None if cost is None or cost > (2 * whole if sound else whole // 2) else cost
+        if cost is not None and derivation.size == 2:
+            share = min(share, cost // 4 if self.search_failed else cost // 2 + self.steps // 20)
+        budget = Budget(share)
+        cofactors = self.search(grade, budget).everything()
+        self.spent += share - budget.steps
         if not budget.complete:
-            cofactors = list(dict.fromkeys([*self.plain_cofactors(steps // 4), *cofactors]))
-        reduction = self.splitting_reduction()
-        if reduction is None:
-            return [], False
-        products = _Products(self.derivation, self.known, self.grade, reduction, self.rng)
-        if products.powers is None:
-            return [], False
-        operator = ModularDerivation(self.derivation, reduction, self.rng)
-        # A product's cofactor is among these. So if they differ modulo the prime, a product whose
-        # cofactor agrees with one of them there has exactly that cofactor.
-        residues = [cofactor.residues(reduction) for cofactor in cofactors]
-        marks = [products.mark(one) for own in residues for one in own]
-        if len(set(marks)) < len(marks):
-            raise UnluckyError("two cofactors agree modulo the prime")
-        lifting, found = Budget(steps), []
-        for cofactor, own in zip(cofactors, residues, strict=True):
-            if not lifting.spend(1000 + len(self.exponents) * len(self.derivation.table) // 2):
-                break
-            if own:
-                supports = self.new_supports(operator, own[0], products)
-            else:
-                supports = self.new_supports(*self.elsewhere(cofactor), None)
-            found += self.lifted(cofactor, supports, lifting)
-        complete = lower_complete and budget.complete and lifting.complete
-        return found if lower_complete else self.factored(found), complete
+            self.search_failed = True
+            if cost is not None:
+                extactic = Extactic(derivation, grade, self.known, self.rng)
+                self.spent += cost
+                if extactic.run() and sound:
+                    return extactic.found, True
+                cofactors[:0] = (
+                    Cofactor.of(derivation.constants, s.embed, s.cofactor)
+                    for s in extactic.solutions
+                )
+            cofactors = list(dict.fromkeys([*self.plain_cofactors(grade), *cofactors]))
+        lifting = Budget(whole if sound else whole // 4)
+        families = Families(derivation, grade, self.known, self.rng)
+        found = list(families.new_members(cofactors, lifting))
+        return found, budget.complete and lifting.complete
 
-    def search(self, budget: Budget) -> CofactorSearch:
-        return CofactorSearch(self.derivation, self.points, self.grade, budget, self.rng)
+    def search(self, grade: int, budget: Budget) -> CofactorSearch:
+        return CofactorSearch(self.derivation, self.points, grade, budget, self.rng)
 
-    def plain_cofactors(self, steps: int) -> Iterator[Cofactor]:
-        """Zero, the constants, and those of known polynomials and of factors of the rates."""
-        derivation, field = self.derivation, self.derivation.flow.field
-        cofactors = [field.zero, *(f.cofactor[0] for f in self.known if f.count == 1)]
-        for rate in derivation.cleared.rates:
-            for factor in self.factors(rate):
-                if (cofactor := derivation.cleared.derivative(factor) / factor).is_laurent(
-                    derivation.size
-                ) and not any(cofactor.den.degrees()[1 : derivation.size + 1]):
-                    cofactors.append(cofactor)
+    def plain_cofactors(self, grade: int) -> Iterator[Cofactor]:
+        """Zero, those of known polynomials and of factors of the rates, and the constants."""
+        derivation, size = self.derivation, self.derivation.size
+        cofactors = [derivation.flow.field.zero]
+        cofactors += (darboux.cofactor[0] for darboux in self.known if darboux.count == 1)
+        for factor in (f for rate in derivation.cleared.rates for f in self.factors(rate)):
+            cofactors.append(derivation.cleared.derivative(factor) / factor)
         for cofactor in cofactors:
-            yield Cofactor.of(derivation.constants, derivation.identity, derivation.terms(cofactor))
+            if not any(cofactor.den.degrees()[1 : size + 1]):
+                terms = derivation.terms(cofactor)
+                yield Cofactor.of(derivation.constants, derivation.identity, terms)
         clock = derivation.terms(derivation.clock)
         lead = max(clock)
         direction = {monomial: value / clock[lead] for monomial, value in clock.items()}
-        yield from self.search(Budget(steps)).among({lead: direction})
+        yield from self.search(grade, Budget(self.steps // 8)).among({lead: direction})
 
     def factors(self, polynomial: Element) -> list[Element]:
         size, field = self.derivation.size, polynomial.field
@@ -152,127 +130,15 @@ class _Level:
     def factored(self, found: Sequence[Darboux]) -> list[Darboux]:
         """The rational factors; needed only where a lower grade may have missed them."""
         derivation, kept = self.derivation, [f for f in found if f.count > 1]
-        for darboux in (f for f in found if f.count == 1):
-            for factor in self.factors(darboux.norm):
-                cofactor = derivation.terms(derivation.cleared.derivative(factor) / factor)
-                piece = Darboux.of(
-                    derivation, derivation.identity, derivation.terms(factor), cofactor
-                )
-                if all(piece.polynomial != other.polynomial for other in (*self.known, *kept)):
-                    kept.append(piece)
+        for factor in (
+            f for darboux in found if darboux.count == 1 for f in self.factors(darboux.norm)
+        ):
+            cofactor = derivation.terms(derivation.cleared.derivative(factor) / factor)
+            piece = Darboux.of(derivation, derivation.identity, derivation.terms(factor), cofactor)
+            if all(piece.norm not in (other.norm, -other.norm) for other in (*self.known, *kept)):
+                kept.append(piece)
         return kept
 
-    def splitting_reduction(self) -> Reduction | None:
-        """A reduction of the constants at which every known conjugate exists."""
-        lower = self.derivation.lower
-        moduli = dict.fromkeys(tuple(map(lower, f.minimal)) for f in self.known if f.count > 1)
-        for _ in range(_MOST_PRIMES):
-            reduction = Reduction.draw(self.derivation.constants, self.rng)
-            if all(len(modular_roots(m, reduction)) == len(m) - 1 for m in moduli):
-                return reduction
-        return None
 
-    def elsewhere(self, cofactor: Cofactor) -> tuple[ModularDerivation, dict[Exponents, int]]:
-        """A prime for a cofactor that does not exist where all products do, and so has none."""
-        while True:
-            reduction = Reduction.draw(self.derivation.constants, self.rng)
-            if residues := cofactor.residues(reduction):
-                return ModularDerivation(self.derivation, reduction, self.rng), residues[0]
-
-    def new_supports(
-        self,
-        operator: ModularDerivation,
-        cofactor: dict[Exponents, int],
-        products: _Products | None,
-    ) -> list[Integers]:
-        """The monomials of each kernel vector that is needed beside the products."""
-        prime, size = operator.prime, len(self.exponents)
-        entries = operator.entries([Block(self.exponents, cofactor)])
-        kernel = SparseKernel(entries, size, prime, self.rng)
-        if products is None or not kernel.dimension:
-            return [columns for columns, _ in kernel.vectors]
-        points = modular.residues(self.rng, (kernel.dimension + 1, self.derivation.size), prime)
-        span = products.values(cofactor, points)
-        if modular.rank(span, prime) == kernel.dimension:
-            return []
-        heights = self.exponents @ self.derivation.grades
-        vectors = sorted(kernel.vectors, key=lambda v: (heights[v[0][-1]], len(v[0])))
-        table = modular.monomial_values(points, self.exponents, prime)
-        values = [modular.matmul(table[:, c], v[:, None], prime) for c, v in vectors]
-        echelon = modular.echelon(np.concatenate([span, *values], axis=1), prime)
-        if len(echelon) != kernel.dimension:
-            raise UnluckyError("the points do not tell the polynomials apart")
-        pivots = (echelon != 0).argmax(axis=1) - span.shape[1]
-        return [vectors[i][0] for i in pivots if i >= 0]
-
-    def lifted(
-        self, cofactor: Cofactor, supports: Sequence[Integers], budget: Budget
-    ) -> Iterator[Darboux]:
-        if not supports:
-            return
-        extension = adjoin(list(cofactor.minimal))
-        embed = Inclusion.of(extension.embed)
-        terms = cofactor.at(embed, extension.root)
-        for support in supports:
-            if not budget.spend(100 * len(support) * overhead(embed.target)):
-                return
-            monomials = as_tuples(self.exponents[support])
-            columns = (self.derivation.column(monomial, terms, embed) for monomial in monomials)
-            basis = kernels.kernel(rows_of(columns), len(monomials), embed.target)
-            if len(basis) != 1 or not all(basis[0]):
-                raise UnluckyError("a kernel vector modulo the prime is no Darboux polynomial")
-            polynomial = dict(zip(monomials, basis[0], strict=True))
-            yield Darboux.of(self.derivation, embed, polynomial, terms)
-
-
-class _Products:
-    """The products of known polynomials modulo a prime, sorted by their cofactors."""
-
-    def __init__(
-        self,
-        derivation: Derivation,
-        known: Sequence[Darboux],
-        grade: int,
-        reduction: Reduction,
-        rng: Random,
-    ) -> None:
-        self.prime, size = reduction.prime, derivation.size
-        self.point = modular.residues(rng, (1, size), self.prime)
-        theta, *parameters = reduction.values
-        wide = Reduction(self.prime, (theta, *self.point[0].tolist(), *parameters))
-        self.factors: list[list[tuple[int, Residue]]] = []
-        """For each conjugate, the powers of its root and the parts that they multiply."""
-        grades, marks = [], []
-        for darboux in known:
-            parts = {j: Residue.of(p, size, wide) for j, p in enumerate(darboux.polynomial) if p}
-            cofactor = list(map(wide, darboux.cofactor))
-            for root in modular_roots(darboux.minimal, wide):
-                self.factors.append([(pow(root, j, self.prime), p) for j, p in parts.items()])
-                grades.append(darboux.grade)
-                marks.append(sum(k * root**j for j, k in enumerate(cofactor)) % self.prime)
-        space = MonomialSpace.graded(grades, grade)
-        self.powers: Integers | None = None
-        if space.count(_MOST_PRODUCTS * 50 // max(len(grades), 50)) is not None:
-            one = np.zeros((1, len(grades)), dtype=np.int64)
-            self.powers = np.concatenate([one, space.exponents]) if grades else one
-            self.marks = self.powers @ np.array(marks, dtype=np.int64) % self.prime
-
-    def mark(self, cofactor: dict[Exponents, int]) -> int:
-        """The value of a cofactor at one point."""
-        point, total = self.point[0].tolist(), 0
-        for monomial, term in cofactor.items():
-            for value, exponent in zip(point, monomial, strict=True):
-                term *= value**exponent
-            total += term
-        return total % self.prime
-
-    def values(self, cofactor: dict[Exponents, int], points: Integers) -> Integers:
-        """At each point (a row), the products with this cofactor."""
-        assert self.powers is not None
-        powers = self.powers[self.marks == self.mark(cofactor)]
-        used = np.flatnonzero(powers.any(axis=0))
-        table = np.zeros((len(points), len(used)), dtype=np.int64)
-        for column, factor in enumerate(used):
-            for scale, part in self.factors[factor]:
-                table[:, column] = (table[:, column] + scale * part.values(points)) % self.prime
-        return modular.monomial_values(table, powers[:, used], self.prime)
+def _simplicity(darboux: Darboux) -> tuple[int, int, list[int]]:
+    return darboux.count, darboux.size(), [-int(e) for e in darboux.norm.num.monomial(0)]

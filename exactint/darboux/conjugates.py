@@ -62,20 +62,24 @@ def descend(
     field = embed.target
     if field.degree == constants.degree and embed.theta == field.theta and field == constants:
         return [constants.zero, constants.one], [[value] for value in values]
-    singles = sorted(values, key=Element.size) if simplest else values
+    singles = list(values)
+    if simplest:
+        singles = sorted((v for v in values if v.num.degrees()[0] > 0), key=Element.size)
+        singles = list(dict.fromkeys(sign * v for v in singles for sign in (1, -1)))
     best = None
     for place, generator in enumerate(_generators(field, singles)):
-        if best is not None and (not simplest or place > min(len(singles), 8)):
+        if best is not None and (not simplest or place > min(len(singles), 6)):
             break
         found = _in_powers_of(generator, constants, embed, values)
-        if found is not None and (best is None or _length(found[0]) < _length(best[0])):
+        if found is not None and (best is None or _length(*found) < _length(*best)):
             best = found
     assert best is not None
     return best
 
 
-def _length(polynomial: Univariate) -> tuple[int, int]:
-    return sum(len(c.used_symbols()) for c in polynomial), len(repr(polynomial))
+def _length(minimal: Univariate, parts: list[Univariate]) -> tuple[int, int]:
+    nonzero = [c for part in (minimal, *parts) for c in part if c]
+    return sum(len(c.used_symbols()) for c in minimal), sum(3 + len(repr(c)) for c in nonzero)
 
 
 def _generators(field: Field, values: Sequence[Element]) -> Iterator[Element]:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from math import gcd, lcm
 
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly
 
 from exactint.algebra import univariate
 from exactint.algebra.fields import Element, common_denominator
@@ -26,6 +26,7 @@ class Darboux:
     cofactor: Univariate
     """For the cleared system; over the clock, it is that of the system as given."""
     grade: int
+    variables: int
 
     @classmethod
     def of(cls, derivation: Derivation, embed: Inclusion, terms: Terms, cofactor: Terms) -> Darboux:
@@ -48,6 +49,7 @@ class Darboux:
             [part * scale for part in polynomial],
             assembled(cofactor, parts[len(terms) :]),
             derivation.grade(lead),
+            derivation.size,
         )
         product = univariate.multiply(found.polynomial, found.cofactor)
         derivative = list(map(derivation.cleared.derivative, found.polynomial))
@@ -66,6 +68,7 @@ class Darboux:
         if self.count == 1:
             return self.polynomial[0]
         product = conjugates.norm(self.polynomial, self.minimal)
+        product /= content(list(product.terms(self.variables).values()))
         return product * clearing_factor([product])
 
     def summed(self, weight: Univariate) -> Element:
@@ -74,6 +77,11 @@ class Darboux:
 
     def size(self) -> int:
         return sum(len(part.num) for part in self.polynomial)
+
+
+def content(polynomials: Sequence[Element]) -> Element:
+    """The greatest common divisor of the numerators."""
+    return polynomials[0].field.element(reduce(fmpq_mpoly.gcd, (p.num for p in polynomials)))
 
 
 def clearing_factor(elements: Sequence[Element]) -> Element:
