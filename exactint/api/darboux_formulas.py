@@ -36,9 +36,8 @@ class Formulas:
 
         clock = self.derivation.clock
         cofactor = [part / clock for part in darboux.cofactor]
-        if darboux.count > 2:
-            roots = self._plain_roots(darboux.minimal)
-        else:
+        roots = self._plain_roots(darboux.minimal) if darboux.count > 2 else []
+        if not any(root.has(sympy.CRootOf) for root in roots):
             roots = [real + sympy.I * imaginary for real, imaginary in self.roots(darboux)]
         for root in roots:
             yield self.at(darboux.polynomial, root), self.at(cofactor, root)

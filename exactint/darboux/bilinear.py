@@ -18,6 +18,7 @@ from exactint.singularity.balances import fresh_names
 
 _STEPS_PER_SOLVER_STEP = 500
 _MOST_COLUMNS = 40
+_MOST_TERMS = 60
 
 
 def solve_rows(elimination: Elimination, constants: Field, steps: int) -> Iterator[Cofactor]:
@@ -26,7 +27,7 @@ def solve_rows(elimination: Elimination, constants: Field, steps: int) -> Iterat
     rows, columns = list(elimination.rows.values()), sorted(elimination.holders)
     parameters = case.field.symbols
     coefficients = field.symbols[len(parameters) :]
-    own = Budget(steps // _STEPS_PER_SOLVER_STEP, budget.terms // 8, budget.degree)
+    own = Budget(steps // _STEPS_PER_SOLVER_STEP, _MOST_TERMS, budget.degree)
     start = own.steps
     for count, lead in enumerate(columns):
         if not own.allows(count <= _MOST_COLUMNS) or not own.spend(len(rows) // 4):

@@ -1,7 +1,8 @@
 """The irreducible Darboux polynomials, one grade after another.
 
 Each grade is settled by the search for cofactors or, where that is hard and the system is small,
-by extactic polynomials. Where neither finishes, the cofactors that are plain to see are still tried.
+by extactic polynomials; with parameters, by those at special values. Where nothing finishes, the
+cofactors that are plain to see are still tried.
 """
 
 from __future__ import annotations
@@ -9,12 +10,14 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 from random import Random
 
 from exactint.algebra.budget import Budget
 from exactint.algebra.fields import Element
 from exactint.algebra.modular import UnluckyError
+from exactint.algebra.morphisms import Morphism
 from exactint.darboux.cofactors import CofactorSearch
 from exactint.darboux.conjugates import Cofactor
 from exactint.darboux.derivation import Derivation
@@ -22,13 +25,14 @@ from exactint.darboux.exponents import Points
 from exactint.darboux.extactic import Extactic, extactic_cost
 from exactint.darboux.families import Families
 from exactint.darboux.polynomials import Darboux
+from exactint.darboux.rigidity import are_limits, is_rigid
 from exactint.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
 
 STEPS = 2_000_000
 """The budget of one grade, up to `_ROUTINE_GRADE`. A step is roughly a microsecond."""
-_ROUTINE_GRADE = 4
+_ROUTINE_GRADE = 6
 _ATTEMPTS = 8
 
 
@@ -61,7 +65,7 @@ class _Ladder:
         self.derivation, self.steps = derivation, steps
         self.rng, self.points = Random(0), Points(derivation)
         self.known: list[Darboux] = []
-        self.proved = self.spent = 0
+        self.reached = self.proved = self.spent = 0
         self.search_failed = False
 
     def climb(self, grade: int) -> None:
@@ -69,6 +73,7 @@ class _Ladder:
         found, complete = self.settle(grade, sound)
         self.known += sorted(found if sound else self.factored(found), key=_simplicity)
         self.proved += sound and complete
+        self.reached = grade
 
     def settle(self, grade: int, sound: bool) -> tuple[list[Darboux], bool]:
         """The new polynomials of a grade, and whether that is all of them."""
@@ -76,37 +81,95 @@ class _Ladder:
         # Who asks for a high degree is willing to wait longer.
         whole = self.steps * max(grade, _ROUTINE_GRADE) ** 3 // _ROUTINE_GRADE**3
         # Past a grade that was too hard, the next ones rarely repay the full effort.
-        share = (
-            max(whole - self.spent // 2, 0) if sound else self.steps // 2 ** (grade - self.proved)
-        )
-        cost = extactic_cost(derivation, grade)
-        cost = None if cost is None or cost > (2 * whole if sound else whole // 2) else cost
-        if cost is not None and derivation.size == 2:
-            share = min(share, cost // 4 if self.search_failed else cost // 2 + self.steps // 20)
+        whole //= 2 ** (grade - self.proved - 1)
+        share = max(whole - self.spent // 2, whole // 8)
+        special = self.special if self.search_failed or derivation.size == 2 else None
+        cost = extactic_cost(special.derivation if special else derivation, grade)
+        if cost is not None and cost > (2 * whole if derivation.size == 2 else whole):
+            cost = None
+        if cost is not None and self.search_failed:
+            share = min(share, cost // 4 if special is None else whole // 4)
+        elif cost is not None and derivation.size == 2:
+            share = min(share, cost // 3 + whole // 20 if special is None else whole // 2)
         budget = Budget(share)
         cofactors = self.search(grade, budget).everything()
         self.spent += share - budget.steps
-        if not budget.complete:
-            self.search_failed = True
-            if cost is not None:
-                extactic = Extactic(derivation, grade, self.known, self.rng)
-                self.spent += cost
-                if extactic.run() and sound:
-                    return extactic.found, True
-                cofactors[:0] = (
-                    Cofactor.of(derivation.constants, s.embed, s.cofactor)
-                    for s in extactic.solutions
-                )
-            cofactors = list(dict.fromkeys([*self.plain_cofactors(grade), *cofactors]))
-        lifting = Budget(whole if sound else whole // 4)
-        families = Families(derivation, grade, self.known, self.rng)
-        found = list(families.new_members(cofactors, lifting))
-        return found, budget.complete and lifting.complete
+        if budget.complete:
+            return self.members(grade, cofactors, whole)
+
+        self.search_failed = True
+        cofactors = [*self.plain_cofactors(grade, whole // 8), *cofactors]
+        if self.special is not None:
+            return self.through_special(self.special, grade, cofactors, whole)
+        if cost is not None:
+            self.spent += cost
+            extactic = Extactic(derivation, grade, self.known, self.rng)
+            if extactic.run() and sound:
+                return extactic.found, True
+            solutions = extactic.solutions
+            cofactors[:0] = (
+                Cofactor.of(derivation.constants, s.embed, s.cofactor) for s in solutions
+            )
+        return self.members(grade, cofactors, whole)[0], False
+
+    def members(
+        self, grade: int, cofactors: list[Cofactor], steps: int
+    ) -> tuple[list[Darboux], bool]:
+        budget, families = Budget(steps), Families(self.derivation, grade, self.known, self.rng)
+        found = list(families.new_members(list(dict.fromkeys(cofactors)), budget))
+        return found, budget.complete
+
+    @cached_property
+    def values(self) -> list[int]:
+        count = len(self.derivation.flow.parameters)
+        return Random(0).sample(range(11, 60 + 2 * count), count)
+
+    @cached_property
+    def special(self) -> _Ladder | None:
+        """The same search at special values of the parameters, for a system over ℚ with some."""
+        if not self.values or self.derivation.constants.degree > 1 or self.derivation.unit > 1:
+            return None
+        try:
+            derivation = Derivation(self.derivation.cleared.specialized(self.values))
+        except ZeroDivisionError:
+            return None
+        ladder = _Ladder(derivation, self.steps * 3 // 4)
+        ladder.search_failed = True
+        return ladder
+
+    def through_special(
+        self, special: _Ladder, grade: int, cofactors: list[Cofactor], steps: int
+    ) -> tuple[list[Darboux], bool]:
+        """Looks for each polynomial of the special system on the same monomials."""
+        below, one = special.derivation, self.derivation.constants.one
+        cost = extactic_cost(below, grade)
+        if cost is None or cost > steps or special.proved < special.reached:
+            return self.members(grade, cofactors, steps)[0], False
+        while special.reached < grade:
+            special.climb(special.reached + 1)
+        self.spent += cost
+        hints = Budget(steps // 4)
+        for darboux in (f for f in special.known if f.grade == grade):
+            monomials, shifts = (
+                {m for part in parts for m in below.terms(part)}
+                for parts in (darboux.polynomial, darboux.cofactor)
+            )
+            directions = {shift: {shift: one} for shift in sorted(shifts)}
+            cofactors[:0] = self.search(grade, hints).among(directions, monomials)
+        found, _ = self.members(grade, cofactors, steps)
+        field, support = below.flow.field, self.derivation.cofactor_monomials
+        images = (field.zero, *map(field.symbol, range(below.size)), *map(field, self.values))
+        return found, (
+            special.proved == grade
+            and support is not None
+            and are_limits([*self.known, *found], special.known, Morphism(field, images))
+            and is_rigid(below, special.known, grade, support, self.rng)
+        )
 
     def search(self, grade: int, budget: Budget) -> CofactorSearch:
         return CofactorSearch(self.derivation, self.points, grade, budget, self.rng)
 
-    def plain_cofactors(self, grade: int) -> Iterator[Cofactor]:
+    def plain_cofactors(self, grade: int, steps: int) -> Iterator[Cofactor]:
         """Zero, those of known polynomials and of factors of the rates, and the constants."""
         derivation, size = self.derivation, self.derivation.size
         cofactors = [derivation.flow.field.zero]
@@ -120,7 +183,7 @@ class _Ladder:
         clock = derivation.terms(derivation.clock)
         lead = max(clock)
         direction = {monomial: value / clock[lead] for monomial, value in clock.items()}
-        yield from self.search(grade, Budget(self.steps // 8)).among({lead: direction})
+        yield from self.search(grade, Budget(steps)).among({lead: direction})
 
     def factors(self, polynomial: Element) -> list[Element]:
         size, field = self.derivation.size, polynomial.field

@@ -8,7 +8,7 @@ cannot use up the budget of the easy ones.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from enum import IntEnum
 from itertools import count
 from random import Random
@@ -16,6 +16,7 @@ from random import Random
 import numpy as np
 
 from exactint.algebra.budget import Budget
+from exactint.algebra.fields import Exponents
 from exactint.darboux.bilinear import solve_rows
 from exactint.darboux.cases import Case
 from exactint.darboux.conjugates import Cofactor
@@ -60,14 +61,16 @@ class CofactorSearch:
         one = self.derivation.constants.one
         return self.among({shift: {shift: one} for shift in support})
 
-    def among(self, directions: dict[tuple[int, ...], Terms]) -> list[Cofactor]:
-        """The same for the cofactors in the span of these directions."""
+    def among(
+        self, directions: dict[Exponents, Terms], monomials: Collection[Exponents] | None = None
+    ) -> list[Cofactor]:
+        """The same for the cofactors in the span of these directions, and f on these monomials."""
         support = sorted({shift for direction in directions.values() for shift in direction})
         entries = len({*support, *self.derivation.table}) * len(self.monomials)
         if not self.budget.allows(entries <= _MOST_ENTRIES) or not self.budget.spend(entries // 10):
             return []
         peeler = Peeler(self.derivation, self.monomials, support)
-        live = np.arange(len(self.monomials))
+        live = np.flatnonzero([monomials is None or m in monomials for m in self.monomials])
         self._push(Step.PEEL, Case(self.derivation.identity, {}, directions, live))
         while self.queue and self.budget.spend():
             step, *_, case = heapq.heappop(self.queue)
@@ -104,6 +107,12 @@ class CofactorSearch:
             yield from self._solve(case)
 
     def _eliminate(self, case: Case) -> Iterator[Case]:
+        symmetric = [case]
+        for condition in self.points.symmetries:
+            symmetric = [part for c in symmetric for part in c.under(condition.mapped(c.embed))]
+        if symmetric != [case]:
+            yield from symmetric
+            return
         elimination = Elimination(self.derivation, self.monomials, case, self.budget)
         parts = list(elimination.split(min(self.budget.steps // 4, _ELIMINATION_STEPS)))
         if elimination.holders:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
+from random import Random
 
 from flint import nmod_poly
 
@@ -18,6 +19,8 @@ from exactint.algebra.modular import Reduction
 from exactint.algebra.univariate import Univariate
 from exactint.darboux.derivation import Terms
 from exactint.darboux.inclusions import Inclusion
+
+_MOST_PRIMES = 3000
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,18 @@ def reduced(polynomial: Sequence[Element], reduction: Reduction) -> nmod_poly:
 
 def modular_roots(polynomial: Sequence[Element], reduction: Reduction) -> list[int]:
     return sorted(int(root) for root, _ in reduced(polynomial, reduction).roots())
+
+
+def splitting_reduction(
+    moduli: Sequence[Univariate], constants: Field, rng: Random
+) -> Reduction | None:
+    """A reduction at which each of the polynomials has all its roots, if one is found."""
+    distinct = dict.fromkeys(tuple(minimal) for minimal in moduli if len(minimal) > 2)
+    for _ in range(_MOST_PRIMES):
+        reduction = Reduction.draw(constants, rng)
+        if all(len(modular_roots(m, reduction)) == len(m) - 1 for m in distinct):
+            return reduction
+    return None
 
 
 def descend(

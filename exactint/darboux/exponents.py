@@ -3,7 +3,7 @@
 At an equilibrium with eigenvalues λ, the lowest terms of f there show that K = k·λ for some k ∈ ℕⁿ
 with |k| ≤ deg f. A balance of the terms of highest degree is a direction c with F(c) = μc. There
 the top part of K is k·λ likewise, where λ is μ and the eigenvalues across the ray, which are the
-Kovalevskaya exponents times −μ up to a shift. Each such point leaves finitely many linear conditions.
+Kovalevskaya exponents, shifted and scaled. Each point leaves finitely many linear conditions.
 """
 
 from __future__ import annotations
@@ -25,6 +25,7 @@ from exactint.algebra.univariate import Univariate
 from exactint.darboux.cases import Case, Condition, may_adjoin
 from exactint.darboux.derivation import Derivation
 from exactint.darboux.inclusions import Inclusion
+from exactint.darboux.symmetries import symmetry_conditions
 from exactint.singularity.balances import fresh_names
 from exactint.singularity.equilibria import equilibria
 from exactint.singularity.scalings import dominant_part
@@ -54,10 +55,14 @@ class Point:
 
 
 class Points:
-    """The equilibria and balances of a system, found when first asked for."""
+    """The equilibria, balances and symmetries of a system, found when first asked for."""
 
     def __init__(self, derivation: Derivation) -> None:
         self.derivation = derivation
+
+    @cached_property
+    def symmetries(self) -> list[Condition]:
+        return symmetry_conditions(self.derivation)
 
     @cached_property
     def points(self) -> list[Point]:

@@ -50,7 +50,7 @@ def extactic_cost(derivation: Derivation, degree: int) -> int | None:
     bits = max(c.height_bits() for rate in derivation.cleared.rates for c in rate.num.coeffs())
     terms = comb(degree + count * max(rates - 1, 1) + size, size) * len(derivation.table)
     words = 1 + count * (8 * rates + bits) // 64
-    return 5000 + count**2 * (points * (2 + count * words // 25) + terms * words // 500)
+    return 8000 + 3 * count**2 // 2 * (points * (2 + count * words // 25) + terms * words // 500)
 
 
 class Extactic:

@@ -20,7 +20,7 @@ from exactint.algebra.fields import Exponents
 from exactint.algebra.modular import Integers, Reduction, UnluckyError
 from exactint.algebra.sparse import SparseKernel
 from exactint.darboux.cases import overhead
-from exactint.darboux.conjugates import Cofactor, modular_roots
+from exactint.darboux.conjugates import Cofactor, modular_roots, splitting_reduction
 from exactint.darboux.derivation import Block, Derivation, ModularDerivation, as_tuples, rows_of
 from exactint.darboux.inclusions import Inclusion
 from exactint.darboux.polynomials import Darboux
@@ -28,7 +28,6 @@ from exactint.integrals.monomials import MonomialSpace
 from exactint.integrals.residues import Residue
 
 _MOST_PRODUCTS = 200_000
-_MOST_PRIMES = 3000
 
 
 class Families:
@@ -40,7 +39,8 @@ class Families:
 
     def new_members(self, cofactors: Sequence[Cofactor], budget: Budget) -> Iterator[Darboux]:
         """For each cofactor, a basis of its polynomials modulo the products of the known ones."""
-        reduction = self.splitting_reduction()
+        moduli = [list(map(self.derivation.lower, darboux.minimal)) for darboux in self.known]
+        reduction = splitting_reduction(moduli, self.derivation.constants, self.rng)
         products = reduction and _Products(
             self.derivation, self.known, self.grade, reduction, self.rng
         )
@@ -62,16 +62,6 @@ class Families:
             else:
                 supports = self.new_supports(*self.elsewhere(cofactor), None)
             yield from self.lifted(cofactor, supports, budget)
-
-    def splitting_reduction(self) -> Reduction | None:
-        """A reduction of the constants at which every known conjugate exists."""
-        lower = self.derivation.lower
-        moduli = dict.fromkeys(tuple(map(lower, f.minimal)) for f in self.known if f.count > 1)
-        for _ in range(_MOST_PRIMES):
-            reduction = Reduction.draw(self.derivation.constants, self.rng)
-            if all(len(modular_roots(m, reduction)) == len(m) - 1 for m in moduli):
-                return reduction
-        return None
 
     def elsewhere(self, cofactor: Cofactor) -> tuple[ModularDerivation, dict[Exponents, int]]:
         """A prime for a cofactor that does not exist where all products do, and so has none."""

@@ -2,8 +2,8 @@
 
 The top part of f solves (L − K)f = 0 for the top parts of L and K. Multiplying those equations by
 the monomials in K's free coefficients t, and taking each product t^α·f_e as an unknown of its own,
-gives a linear system, Macaulay's. If that forces the f_e themselves to vanish, there is no solution:
-any exact one would reduce to one modulo the prime, since K is integral by Gauss's lemma.
+gives a linear system, Macaulay's. If that forces the f_e themselves to vanish, there is no
+solution: an exact one would reduce to one modulo the prime, as K is integral by Gauss's lemma.
 """
 
 from __future__ import annotations
