@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import isqrt
+from math import isqrt, prod
 from random import Random
 
 import numpy as np
-from flint import fmpq_mpoly, fmpz, nmod_mat, nmod_poly
+from flint import fmpq_mpoly, fmpz, fmpz_mat, nmod_mat, nmod_poly
 from numpy.typing import NDArray
 
 from exactint.algebra.fields import Element, Field, coefficients_in
@@ -95,7 +95,8 @@ def reconstruct(residue: int, prime: int) -> Fraction | None:
 
 
 def residues(rng: Random, shape: tuple[int, ...], prime: int) -> Integers:
-    return np.random.default_rng(rng.getrandbits(64)).integers(1, prime, shape, dtype=np.int64)
+    bits = np.frombuffer(rng.randbytes(8 * prod(shape)), dtype="<i8")
+    return (bits % (prime - 1) + 1).reshape(shape)
 
 
 def power(base: Integers, exponent: int, prime: int) -> Integers:
@@ -118,12 +119,23 @@ def power(base: Integers, exponent: int, prime: int) -> Integers:
 def monomial_values(points: Integers, exponents: Integers, prime: int) -> Integers:
     """The value of each monomial (a column) at each point (a row)."""
     values = np.ones((len(points), len(exponents)), dtype=np.int64)
-    for variable in range(exponents.shape[1]):
-        used = np.flatnonzero(exponents[:, variable])
-        powers, which = np.unique(exponents[used, variable], return_inverse=True)
-        if len(used):
-            table = np.stack([power(points[:, variable], int(e), prime) for e in powers], axis=1)
-            values[:, used] = values[:, used] * table[:, which] % prime
+    used = np.flatnonzero(exponents.any(axis=0))
+    if not len(used):
+        return values
+    points, exponents = points[:, used], exponents[:, used]
+    lowest = np.minimum(exponents.min(axis=0), 0)
+    exponents = exponents - lowest
+    table = np.ones((len(used), len(points), 1), dtype=np.int64)
+    square, highest = points.T[:, :, None], int(exponents.max())
+    while table.shape[2] <= highest:
+        table = np.concatenate([table, table * square % prime], axis=2)
+        square = square * square % prime
+    for powers, column, base, low in zip(
+        table, exponents.T, points.T, lowest.tolist(), strict=True
+    ):
+        if low:
+            powers = powers * power(base, low, prime)[:, None] % prime
+        values = values * powers[:, column] % prime
     return values
 
 
@@ -140,7 +152,8 @@ def matmul(left: Integers, right: Integers, prime: int) -> Integers:
 
 
 def to_flint(matrix: Integers, prime: int) -> nmod_mat:
-    return nmod_mat(len(matrix), matrix.shape[1], matrix.ravel().tolist(), prime)
+    # Filling an integer matrix and reducing it is twice as fast as filling a modular one.
+    return nmod_mat(fmpz_mat(len(matrix), matrix.shape[1], matrix.ravel().tolist()), prime)
 
 
 def rank(matrix: Integers, prime: int) -> int:

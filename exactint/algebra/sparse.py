@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from random import Random
 
 import numpy as np
@@ -22,7 +23,7 @@ SparseVector = tuple[Integers, Integers]
 """Columns in rising order, and the values there."""
 
 # Rough costs in nanoseconds; only their ratios matter.
-_ROUND_COST, _ENTRY_COST, _FILL_COST, _CUBE_COST = 300_000, 150, 120, 0.15
+_ROUND_COST, _ENTRY_COST, _BLOCK_COST, _FILL_COST, _CUBE_COST = 300_000, 150, 100_000, 120, 0.15
 _SPARE_ROWS = 2
 _CHUNK = 2**22
 
@@ -39,7 +40,8 @@ class Entries:
         return len(self.rows)
 
     def __getitem__(self, chosen: NDArray[np.bool_] | Integers) -> Entries:
-        return Entries(self.rows[chosen], self.columns[chosen], self.values[chosen])
+        places = np.flatnonzero(chosen) if chosen.dtype == np.bool_ else chosen
+        return Entries(self.rows.take(places), self.columns.take(places), self.values.take(places))
 
     def times(self, vectors: Integers, prime: int) -> Integers:
         """The rows that have entries, applied to vectors that are given as columns."""
@@ -98,6 +100,18 @@ class SparseKernel:
     @cached_property
     def vectors(self) -> list[SparseVector]:
         """The reduced echelon basis, by rising last column."""
+        found = (echelon_vectors(basis, columns, self.prime) for columns, basis in self._by_block())
+        return sorted(chain.from_iterable(found), key=lambda vector: vector[0][-1])
+
+    def basis(self) -> Integers:
+        """Some basis, as the columns of a dense array."""
+        dense, first = np.zeros((self.size, self.dimension), dtype=np.int64), 0
+        for columns, basis in self._by_block():
+            dense[columns, first : first + len(basis)] = basis.T
+            first += len(basis)
+        return dense
+
+    def _by_block(self) -> Iterator[tuple[Integers, Integers]]:
         # Blocks share no row, so one array column can carry a vector of each.
         width = max((len(basis) for _, basis in self.blocks), default=0)
         solution = np.zeros((self.size, width), dtype=np.int64)
@@ -105,15 +119,12 @@ class SparseKernel:
         for columns, basis in self.blocks:
             solution[columns, : len(basis)] = basis.T
             nullity[self.labels[columns[0]]] = len(basis)
-        for pivots, rows in reversed(self.solved):
+        for pivots, rows in reversed(self.solved if width else []):
             solution[pivots] = rows.times(solution, self.prime)
         carrying = np.flatnonzero(solution.any(axis=1))
-        found: list[SparseVector] = []
         for group in groups(self.labels[carrying]):
             columns = carrying[group]
-            basis = solution[columns, : nullity[self.labels[columns[0]]]].T
-            found += echelon_vectors(basis, columns, self.prime)
-        return sorted(found, key=lambda vector: vector[0][-1])
+            yield columns, solution[columns, : nullity[self.labels[columns[0]]]].T
 
     def _peel(self, entries: Entries) -> Entries:
         while len(entries):
@@ -128,7 +139,10 @@ class SparseKernel:
 
     def _dense_cost(self, entries: Entries) -> float:
         sizes = np.bincount(self.labels[self.open]).astype(float)
-        return float((sizes**2 * (_FILL_COST + _CUBE_COST * sizes)).sum()) + 10 * len(entries)
+        costs = sizes**2 * (_FILL_COST + _CUBE_COST * sizes) + _BLOCK_COST * np.minimum(
+            sizes / 8, 1
+        )
+        return float(costs.sum()) + 10 * len(entries)
 
     def _eliminate(self, entries: Entries) -> Entries:
         prime, columns = self.prime, entries.columns

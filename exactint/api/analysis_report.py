@@ -135,8 +135,13 @@ def _signs(balance: Balance) -> list[int]:
 
 
 def _series_lines(analysis: Analysis, balance: Balance, sign: int, order: int) -> Iterator[Line]:
-    printer, tau = analysis.system._printer, analysis._tau
-    yield show(f"{_NAMES[sign]} series in ", tau, Notation(" = t - t0", " = t - t_0"), ":")
+    printer, tau, time = analysis.system._printer, analysis._tau, analysis.system._time
+    yield show(
+        f"{_NAMES[sign]} series in ",
+        tau,
+        Notation(f" = {time} - {time}0", f" = {time} - {time}_0"),
+        ":",
+    )
     for variable, terms in balance._terms(order, sign).items():
         parts: list[Part] = []
         for coefficient, power in terms:

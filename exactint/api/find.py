@@ -61,7 +61,7 @@ class FindResult(Report):
         self.dimension, self.independent = solution.dimension, solution.independent
         self.removed = solution.removed
         """How many kernel vectors of A_f the closing step LΦ = 0 removed as spurious."""
-        self.svd = _cross_check(ansatz) if svd else None
+        self.svd = svd_check(ansatz) if svd else None
         self._solution, self._bounds, self._wants_svd = solution, bounds, svd
         self._flow = ansatz._choice.flow
         self._functions = [generator.function for generator in solution.generators]
@@ -193,6 +193,6 @@ def solve(
     return FindResult(ansatz, method, solution, bounds, svd)
 
 
-def _cross_check(ansatz: Ansatz) -> SvdCheck | None:
+def svd_check(ansatz: Ansatz, scaled: bool = True) -> SvdCheck | None:
     engine = series_engine(ansatz._engine_survey, ansatz._choice.delicate, 0, Random(0))
-    return cross_check(engine, ansatz._choice.space.exponents)
+    return cross_check(engine, ansatz._choice.space.exponents, scaled)

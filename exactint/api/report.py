@@ -126,7 +126,8 @@ class Report(ABC):
 
     def _all_lines(self) -> Iterator[Line]:
         system = self.system
-        yield say("System:")
+        other = system._time != "t"
+        yield say("System", f", with primes for d/d{system._time}" * other, ":")
         for variable, rate in system.equations.items():
             yield show(variable, PRIME, EQUALS, rate)
         if system.parameters:

@@ -22,10 +22,15 @@ class Verification(Report):
 
     def _fields(self) -> dict[str, Any]:
         derivative = self.system._printer.text(self.verdict.derivative)
-        return {"integral": self.verdict.integral, "derivative": derivative}
+        warnings = [*self.system.warnings, *self.verdict.warnings]
+        return {"warnings": warnings, "integral": self.verdict.integral, "derivative": derivative}
 
     def _lines(self) -> Iterator[Line]:
-        if self.verdict.integral:
+        for warning in self.verdict.warnings:
+            yield say(f"Warning: {warning}")
+        if self.verdict.constant:
+            yield say("The expression is a constant, and so only trivially a first integral.")
+        elif self.verdict.integral:
             yield say("The expression is a first integral: its derivative along the flow is 0.")
         else:
             generic = " for generic values of the parameters" if self.system.parameters else ""

@@ -46,14 +46,16 @@ def answer(arguments: Namespace, progress: Progress) -> Outcome:
     system = System(arguments.text, values=arguments.values)
     report = _report(system, arguments, progress)
     progress("bounding all degrees" if arguments.verb == "find" else "writing the report", 1.0)
+    warnings = []
     if arguments.json:
-        text = as_json(report.to_dict())
+        fields = report.to_dict()
+        text, warnings = as_json(fields), fields["warnings"]
     else:
         text = report.latex() if arguments.latex else str(report)
     return Outcome(
         text,
         int(isinstance(report, Verification) and not report.verdict.integral),
-        system.warnings if arguments.json else (),
+        tuple(warnings),
         report._certificate_text()
         if isinstance(report, FindResult) and arguments.certificate
         else None,

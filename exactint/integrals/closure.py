@@ -29,7 +29,7 @@ def generate_their_closure(
         return False
     residues = [generator.residue for generator in generators]
     tops = [residue.top(space.grades) for residue in residues]
-    return jacobian_rank(tops, rng) == len(tops) and _minors_are_coprime(residues, rng)
+    return jacobian_rank(tops) == len(tops) and _minors_are_coprime(residues, rng)
 
 
 def _minors_are_coprime(functions: Sequence[Residue], rng: Random) -> bool:

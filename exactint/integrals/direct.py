@@ -11,8 +11,9 @@ from exactint.algebra import kernels, modular
 from exactint.algebra.fields import Element
 from exactint.algebra.modular import Integers, Reduction, UnluckyError
 from exactint.algebra.sparse import SparseKernel, SparseVector
+from exactint.algebra.sweep import SLAB, kernel_by_levels
 from exactint.integrals.lie import LieMatrix, exact_rows
-from exactint.singularity.scalings import dominant_part
+from exactint.singularity.scalings import dominant_part, in_units
 from exactint.singularity.survey import Survey
 from exactint.systems.vector_field import VectorField
 
@@ -69,7 +70,13 @@ class DirectEngine:
         self.matrix = LieMatrix(self.flow, self.reduction, rng)
 
     def kernel(self, exponents: Integers) -> ModularKernel:
-        return self._kernel(self.matrix, exponents)
+        scaling = self.survey.dominant if len(exponents) > 3 * SLAB else None
+        if scaling is None or scaling.exact:
+            return self._kernel(self.matrix, exponents)
+        levels = exponents @ in_units(scaling.weights)[0]
+        return kernel_by_levels(
+            self.matrix.entries(exponents), levels, self.reduction.prime, self.rng
+        )
 
     def dominant_dimension(self, exponents: Integers) -> int | None:
         return None if self._dominant is None else self._kernel(self._dominant, exponents).dimension

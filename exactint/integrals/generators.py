@@ -82,6 +82,8 @@ def primitive(integral: Integral) -> Integral:
     scaled = field.element(function.num * scale, content)
     if integral.is_hamiltonian and (scaled / integral.function).num.leading_coefficient() < 0:
         scaled = -scaled
+    if scaled == integral.function:
+        return integral
     return Integral(scaled, integral.space, integral.reduction, integral.is_hamiltonian)
 
 
@@ -92,7 +94,7 @@ def select(candidates: Sequence[Integral], rng: Random) -> list[Integral]:
     for height, group in groupby(ordered, key=lambda c: c.height):
         level = list(group)
         together = [integral.residue for integral in (*chosen, *level)]
-        if jacobian_rank(together, rng) < len(together):
+        if jacobian_rank(together) < len(together):
             level = _outside_products(level, chosen, height, rng)
         chosen += level
     return chosen
@@ -104,7 +106,7 @@ def _outside_products(
     space, prime = level[0].space, level[0].reduction.prime
     products = MonomialSpace.graded([g.height for g in lower], height)
     tops = [g.residue.top(space.grades) for g in lower]
-    if not space.multiplicative or jacobian_rank(tops, rng) < len(tops):
+    if not space.multiplicative or jacobian_rank(tops) < len(tops):
         while products.bound < 3 * height and products.up_to(products.bound + 1).count(
             _MOST_PRODUCTS
         ):
@@ -123,7 +125,8 @@ def shorten(generators: Sequence[Integral]) -> list[Integral]:
     for height in sorted({generator.height for generator in current}):
         places = [i for i, g in enumerate(generators) if g.height == height]
         lower = current[: places[0]]
-        products = list(_products(lower, height))
+        longest = max(len(current[i].terms) for i in places)
+        products = list(_products(lower, height, 2 * longest))
         changed = True
         while changed:
             changed = False
@@ -134,13 +137,17 @@ def shorten(generators: Sequence[Integral]) -> list[Integral]:
     return sorted(current, key=lambda g: (not g.is_hamiltonian, g.height, len(g.terms)))
 
 
-def _products(generators: list[Integral], height: int) -> Iterator[Integral]:
+def _products(generators: list[Integral], height: int, most_terms: int) -> Iterator[Integral]:
     space = MonomialSpace.graded([g.height for g in generators], height)
     while space.count(_MOST_REDUCERS) is None:
         space = space.up_to(space.bound - 1)
     for powers in space.exponents[::-1].tolist():
+        size, degree = len(generators[0].lead), generators[0].function.field.degree
         function = product_of([g.function for g in generators], powers)
-        if function := without_constant(function, len(generators[0].lead)):
+        # One that is this long cannot shorten anything. Without symbols, its size tells at once.
+        if len(function.field.symbols) == size and len(function.num) > most_terms * degree:
+            continue
+        if function := without_constant(function, size):
             product = generators[0].like(function)
             if product.space.multiplicative or all(m in product.space for m in product.terms):
                 yield product
@@ -171,9 +178,9 @@ def _reduce(integral: Integral, reducer: Integral) -> Integral | None:
     return shorter if shorter.function.size() < integral.function.size() else None
 
 
-def functional_rank(flow: VectorField, generators: Sequence[Integral], rng: Random) -> int:
+def functional_rank(flow: VectorField, generators: Sequence[Integral]) -> int:
     """The exact rank of the Jacobian matrix."""
-    rank = jacobian_rank([generator.residue for generator in generators], rng)
+    rank = jacobian_rank([generator.residue for generator in generators])
     if rank == min(len(generators), flow.size - any(flow.rates)):
         return rank
     # The rank at a point is only a lower bound, so the matrix is eliminated as it stands.

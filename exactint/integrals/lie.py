@@ -98,7 +98,7 @@ class LieMatrix:
         # Rows are named by a random linear hash. A collision adds two rows, which loses no kernel.
         salt = np.array([self.rng.getrandbits(63) for _ in range(self.flow.size)], dtype=np.int64)
         monomial_keys, shift_keys = exponents @ salt, shifts @ salt
-        if len(np.unique(shift_keys)) < len(shifts):
+        if len(set(shift_keys.tolist())) < len(shifts):
             raise UnluckyError("two shifts have one hash")
         empty = np.zeros(0, dtype=np.int64)
         keys, columns, values = [empty], [empty], [empty]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from random import Random
+from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -20,12 +21,13 @@ class Residue:
     exponents: Integers
     """Those of the exact polynomial, even where a coefficient reduces to zero."""
     coefficients: Integers
-    prime: int
+    reduction: Reduction
 
     @classmethod
     def of(cls, function: Element, size: int, reduction: Reduction) -> Residue:
         prime = reduction.prime
-        table = np.array([list(map(int, m)) for m in function.num.monoms()], dtype=np.int64)
+        flat = map(int, chain.from_iterable(function.num.monoms()))
+        table = np.fromiter(flat, dtype=np.int64).reshape(len(function.num), -1)
         values = [
             int(c.p % prime) * reduction.inverse(int(c.q)) % prime for c in function.num.coeffs()
         ]
@@ -40,7 +42,17 @@ class Residue:
             coefficients = merged % prime
         low = [int(d) for d in function.den.degrees()[1 : size + 1]]
         below = reduction.of_polynomial(function.den / function.field.monomial(low).num)
-        return cls(exponents - low, coefficients * reduction.inverse(below) % prime, prime)
+        return cls(exponents - low, coefficients * reduction.inverse(below) % prime, reduction)
+
+    @property
+    def prime(self) -> int:
+        return self.reduction.prime
+
+    @cached_property
+    def gradient(self) -> Integers:
+        """The scaled gradient at the reduction's own random point."""
+        point = self.reduction.values[1 : self.exponents.shape[1] + 1]
+        return self.scaled_gradients(np.array([point], dtype=np.int64))[0]
 
     def height(self, grades: Sequence[int]) -> int:
         """The grade, with a negative exponent counted like a positive one."""
@@ -49,7 +61,9 @@ class Residue:
     def top(self, grades: Sequence[int]) -> Residue:
         graded = self.exponents @ grades
         kept = graded == graded.max()
-        return Residue(self.exponents[kept], self.coefficients[kept], self.prime)
+        if kept.all():
+            return self
+        return Residue(self.exponents[kept], self.coefficients[kept], self.reduction)
 
     def terms(self, points: Integers) -> Integers:
         values = modular.monomial_values(points, self.exponents, self.prime)
@@ -63,10 +77,8 @@ class Residue:
         return modular.matmul(self.terms(points), self.exponents % self.prime, self.prime)
 
 
-def jacobian_rank(functions: Sequence[Residue], rng: Random) -> int:
+def jacobian_rank(functions: Sequence[Residue]) -> int:
     """The rank at a random point: never above the functional rank, and almost surely equal."""
     if not functions:
         return 0
-    prime = functions[0].prime
-    point = modular.residues(rng, (1, functions[0].exponents.shape[1]), prime)
-    return modular.rank(np.concatenate([f.scaled_gradients(point) for f in functions]), prime)
+    return modular.rank(np.stack([f.gradient for f in functions]), functions[0].prime)

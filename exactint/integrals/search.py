@@ -113,13 +113,18 @@ class _Search:
         rungs = ladder(self.space)
         proof: Proof = "kernel"
         done, total = 0, sum(rung.size for rung in rungs)
+        fruitless = False
         for rung in rungs:
             worthwhile = done > 0 and self.closed and self.free
             if worthwhile and ceiling and ceiling(len(self.generators), rung.size):
                 proof, self.dimension = "all degrees", self.free_products(self.space).size
                 break
-            progress(f"solving for {rung.size:,} unknowns", done / total)
-            proof = self.settle(rung)
+            if fruitless and rung is not rungs[-1]:
+                fruitless = False
+            else:
+                progress(f"solving for {rung.size:,} unknowns", done / total)
+                before, proof = len(self.lifted), self.settle(rung)
+                fruitless = len(self.lifted) == before
             done += rung.size
         progress("choosing generators", 1.0)
         return self.conclude(proof)
@@ -180,7 +185,7 @@ class _Search:
             raise UnluckyError("the leading monomials modulo the prime are not the true ones")
         self.generators = generators.select([*self.lifted, *self.hamiltonian(rung)], self.rng)
         residues = [generator.residue for generator in self.generators]
-        self.free = rung.multiplicative and jacobian_rank(residues, self.rng) == len(residues)
+        self.free = rung.multiplicative and jacobian_rank(residues) == len(residues)
         last = rung.bound == self.space.bound
         self.closed = (
             not last and self.free and generate_their_closure(self.generators, rung, self.rng)
@@ -199,7 +204,7 @@ class _Search:
 
     def conclude(self, proof: Proof) -> Solution:
         self.generators = generators.shorten(self.generators)
-        rank = generators.functional_rank(self.flow, self.generators, self.rng)
+        rank = generators.functional_rank(self.flow, self.generators)
         factors = [generator.function for generator in self.generators]
         free = self.free_products(self.space)
         products: list[dict[int, int]] | MonomialSpace = free

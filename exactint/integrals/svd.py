@@ -81,8 +81,11 @@ class Floating:
         return rows[:top]
 
 
-def cross_check(engine: SeriesEngine, exponents: Integers) -> SvdCheck | None:
-    """None where the ansatz is empty or too large, or floating point overflows."""
+def cross_check(engine: SeriesEngine, exponents: Integers, scaled: bool = True) -> SvdCheck | None:
+    """None where the ansatz is empty or too large, or floating point overflows.
+
+    Unless `scaled`, rows and columns are left at their own sizes, as in the paper.
+    """
     if not 0 < len(exponents) <= MOST_UNKNOWNS:
         return None
     kernel = engine.kernel(exponents, split=False)
@@ -93,7 +96,7 @@ def cross_check(engine: SeriesEngine, exponents: Integers) -> SvdCheck | None:
         # Twice the sets of constants that the rank needs, as spare rows help the conditioning.
         parts = [pair for run in kernel.runs for pair in _rows(run, engine, exponents)]
         matrix, sizes = (np.concatenate(side) for side in zip(*parts, strict=True))
-        for axis in (1, 0):
+        for axis in (1, 0) if scaled else ():
             scale = sizes.max(axis=axis, keepdims=True)
             scale[scale == 0] = 1
             matrix, sizes = matrix / scale, sizes / scale

@@ -22,13 +22,13 @@ from exactint.systems.vector_field import VectorField
 
 Stage = Literal["origin", "equilibria", "dominant balances", "other balances"]
 
-_STAGES: tuple[tuple[Stage, int], ...] = (
+_STAGES: tuple[tuple[Stage, float], ...] = (
     ("origin", 0),
     ("equilibria", 100),
     ("dominant balances", 600),
     ("other balances", 20_000),
 )
-"""Each with the size of an ansatz that takes about as long to solve."""
+"""Each with the size of an ansatz that takes about as long to solve, in four variables."""
 _MOST_POINTS = 240
 """Divided by the number of variables, how many points of one stage are looked at."""
 _FEW = 12
@@ -61,6 +61,8 @@ class Bounds:
         The target must be a number of independent integrals that do exist.
         """
         for stage, cost in _STAGES[self.finished :]:
+            # Balances multiply with the variables much faster than equilibria do.
+            cost *= max(1, (self.survey.flow.size / 4) ** (2 if stage == "equilibria" else 5))
             if self.best.value <= target or (effort is not None and effort < cost):
                 break
             for bound in self._candidates(stage):
