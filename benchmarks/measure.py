@@ -1,0 +1,81 @@
+"""One measurement in a fresh process, timed after the imports."""
+
+import json
+import os
+import resource
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import dataclass, replace
+
+from problems import PROBLEMS, Problem
+
+MEMORY_LIMIT = 8 * 2**30
+
+
+@dataclass(frozen=True)
+class Measurement:
+    dimension: int | None = None
+    seconds: float = 0.0
+    megabytes: float = 0.0
+    failure: str = ""
+
+
+def measure(solver: str, problem: Problem, limit: float, repeats: int = 1) -> Measurement:
+    """The fastest of some runs. One that takes over five seconds is not repeated."""
+    command = [sys.executable, __file__, solver, problem.name, str(problem.degree)]
+    runs = []
+    for _ in range(repeats):
+        with subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True
+        ) as child:
+            try:
+                output, errors = child.communicate(timeout=limit + 2)
+            except subprocess.TimeoutExpired:
+                return Measurement(failure=f"> {limit:g} s")
+            finally:
+                if child.poll() is None:
+                    os.killpg(child.pid, signal.SIGKILL)
+        if child.returncode:
+            if b"memory" not in (output + errors).lower():
+                raise RuntimeError(f"{solver} failed on {problem.name}: {errors.decode()[-500:]}")
+            return Measurement(failure=f"> {MEMORY_LIMIT // 2**30} GB")
+        runs.append(Measurement(**json.loads(output)))
+        if runs[-1].seconds > 5:
+            break
+    return min(runs, key=lambda run: run.seconds)
+
+
+def _run(solver: str, problem: Problem) -> tuple[int, float]:
+    import peers
+
+    if solver == "singular":
+        return peers.singular(problem)
+    if solver in ("script", "dense"):
+        start = time.perf_counter()
+        dimension = (peers.sympy_script if solver == "script" else peers.dense_flint)(problem)
+        return dimension, time.perf_counter() - start
+
+    import exactint.systems.printing
+    from exactint.api.find import solve
+
+    method = "series" if solver.startswith("series") else "auto"
+    start = time.perf_counter()
+    if solver.endswith("-plain"):
+        result = solve(
+            exactint.Ansatz(problem.text, degree=problem.degree), method, all_degrees=False
+        )
+    else:
+        result = exactint.find_integrals(problem.text, degree=problem.degree, method=method)
+    # The integrals become SymPy expressions on first use, and that counts.
+    assert len(result.integrals) >= result.independent
+    return result.dimension, time.perf_counter() - start
+
+
+if __name__ == "__main__":
+    resource.setrlimit(resource.RLIMIT_AS, (MEMORY_LIMIT, MEMORY_LIMIT))
+    found, seconds = _run(sys.argv[1], replace(PROBLEMS[sys.argv[2]], degree=int(sys.argv[3])))
+    who = resource.RUSAGE_CHILDREN if sys.argv[1] == "singular" else resource.RUSAGE_SELF
+    peak = resource.getrusage(who).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    print(json.dumps({"dimension": found, "seconds": seconds, "megabytes": peak}))

@@ -1,0 +1,159 @@
+"""Runs the benchmarks and prints their tables in Markdown. docs/benchmarks.md explains them."""
+
+import argparse
+import json
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from importlib import metadata
+from statistics import geometric_mean
+
+from measure import Measurement, measure
+from problems import PROBLEMS, Problem
+
+Row = Sequence[object]
+
+SCANS = (
+    ("V(x, y) = x^2*y + b*y^3", 6),
+    ("V(x, y) = 2*x^3 + x*y^2 + b*y^3", 6),
+    ("x' = y; y' = -x + x^3 + b*y", 4),
+    ("V(x, y) = x^4 + b*x^2*y^2 + y^4", 4),
+)
+SVD_EXAMPLES = {
+    "elementary": range(6, 103, 6),
+    "henon-heiles": range(8, 27, 2),
+    "hietarinta-b": range(8, 27, 2),
+    "kovalevskaya-top": range(2, 8),
+    "bogoyavlensky-4": range(2, 11),
+}
+
+
+def side_by_side(solvers: Sequence[str], problem: Problem, limit: float) -> list[Measurement]:
+    """Measures each solver, and stops everything if two dimensions differ."""
+    runs = [
+        Measurement(failure="not installed")
+        if solver == "singular" and not shutil.which("Singular")
+        else measure(solver, problem, limit, repeats=3)
+        for solver in solvers
+    ]
+    dimensions = {run.dimension for run in runs if not run.failure}
+    if problem == PROBLEMS[problem.name]:
+        dimensions.add(problem.dimension)
+    if len(dimensions) > 1:
+        sys.exit(f"the dimensions for {problem.name} differ: {sorted(map(str, dimensions))}")
+    return runs
+
+
+def cell(run: Measurement) -> str:
+    return run.failure or f"{run.seconds:.3g} s, {run.megabytes:.0f} MB"
+
+
+def speed(limit: float) -> Iterator[Row]:
+    yield (
+        *("problem", "degree", "unknowns", "exactint", "ratio", "no shortcuts", "ratio"),
+        *("SymPy script", "dense FLINT", "Singular"),
+    )
+    ratios: tuple[list[float], list[float]] = ([], [])
+    for problem in PROBLEMS.values():
+        solvers = ("exactint", "exactint-plain", "script", "dense", "singular")
+        *ours, script, dense, singular = side_by_side(solvers, problem, limit)
+        row: list[object] = [problem.name, problem.degree, f"{problem.unknowns:,}"]
+        for run, own in zip(ours, ratios, strict=True):
+            if not (run.failure or script.failure):
+                own.append(script.seconds / run.seconds)
+            row += [cell(run), "" if run.failure or script.failure else f"{own[-1]:.1f}"]
+        yield [*row, cell(script), cell(dense), cell(singular)]
+    with_them, without = (f"{geometric_mean(own):.1f}" if own else "" for own in ratios)
+    yield "geometric mean", "", "", "", with_them, "", without, "", "", ""
+
+
+def series(limit: float) -> Iterator[Row]:
+    problem = replace(PROBLEMS["henon-heiles"], degree=16)
+    yield "unknowns", "series", "series, no shortcuts", "SymPy script", "Singular"
+    runs = side_by_side(("series", "series-plain", "script", "singular"), problem, limit)
+    yield f"{problem.unknowns:,}", *map(cell, runs)
+
+
+def scale(limit: float) -> Iterator[Row]:
+    yield "degree", "unknowns", "dimension", "exactint", "no shortcuts"
+    for degree in (32, 40, 50, 60):
+        problem = replace(PROBLEMS["henon-heiles"], degree=degree)
+        runs = side_by_side(("exactint", "exactint-plain"), problem, max(limit, 300))
+        yield degree, f"{problem.unknowns:,}", runs[0].dimension, *map(cell, runs)
+
+
+def svd(_: float) -> Iterator[Row]:
+    from exactint import Ansatz, System
+    from exactint.api.find import svd_check
+
+    def first_failure(name: str, scaled: bool) -> str:
+        for weight in SVD_EXAMPLES[name]:
+            ansatz = Ansatz(System.example(name), weight=weight)
+            check, size = svd_check(ansatz, scaled), f"{ansatz.unknowns:,} unknowns"
+            if check is None:
+                return f"overflow at {size}"
+            if not check.agrees:
+                return f"wrong at {size}: {check.nullity} for {check.exact_nullity}"
+        return f"right up to {size}"
+
+    yield "example", "as in the paper", "rows and columns scaled"
+    for name in SVD_EXAMPLES:
+        yield name, first_failure(name, False), first_failure(name, True)
+
+
+def _whole_process(*words: str) -> tuple[dict, str]:
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "exactint", *words, "--json"]
+    output = subprocess.run(command, capture_output=True, check=True).stdout
+    return json.loads(output), f"{time.perf_counter() - start:.1f} s"
+
+
+def paper(_: float) -> Iterator[Row]:
+    from exactint.systems.system import example_names
+
+    yield "example", "unknowns", "independent", "whole process"
+    for name in example_names():
+        answer, seconds = _whole_process("find", name)
+        yield name, answer["unknowns"], answer["independent"], seconds
+
+
+def scan(_: float) -> Iterator[Row]:
+    yield "system", "degree", "special values of b", "whole process"
+    for text, degree in SCANS:
+        answer, seconds = _whole_process("scan", text, "--parameter", "b", "--degree", str(degree))
+        values = ", ".join(entry["value"] for entry in answer["special"])
+        yield f"`{text}`", degree, f"`{values}`", seconds
+
+
+TABLES = {table.__name__: table for table in (speed, svd, series, scale, paper, scan)}
+
+
+def print_table(rows: Iterable[Row]) -> None:
+    for number, row in enumerate(rows):
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+        if not number:
+            print("|" + "---|" * len(row))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}; default: all")
+    parser.add_argument("--limit", type=float, default=60, help="seconds for one run; default: 60")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.tables) - set(TABLES):
+        parser.error(f"there is no table named {min(unknown)}")
+    versions = (f"{name} {metadata.version(name)}" for name in ("python-flint", "sympy", "numpy"))
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    print(machine, f"Python {platform.python_version()}", *versions, sep=", ")
+    for name in arguments.tables or TABLES:
+        print(f"\n## {name}\n")
+        print_table(TABLES[name](arguments.limit))
+
+
+if __name__ == "__main__":
+    main()
