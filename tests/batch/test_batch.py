@@ -1,0 +1,115 @@
+import json
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from commands import EXACTINT, SLOW, eventually, run
+
+from exactint import InputError, System, find_integrals, run_batch
+
+CUBIC = "V(x, y) = x^2*y + b*y^3"
+GRID = {"b": ["1/3", 1, 2]}
+STORED = Path(__file__).parent / "format-1.jsonl"
+
+
+def records(path):
+    return [json.loads(line) for line in path.read_text().splitlines()]
+
+
+def test_a_grid_with_a_failure_and_certificates(tmp_path):
+    (tmp_path / "cubic.ode").write_text(CUBIC)
+    (tmp_path / "bad.ode").write_text("x' = (b")
+    words = "batch cubic.ode bad.ode gone.ode --grid b=1/3,1,2 --degree 4 --jobs 2 --output out"
+    status, output, _ = run(*words.split(), "--certificate", "proofs", "--json", cwd=tmp_path)
+    assert (status, json.loads(output)["answered"], json.loads(output)["failed"]) == (0, 3, 6)
+    lines = records(tmp_path / "out")
+    good = {line["values"]["b"]: line for line in lines if line["status"] == "ok"}
+    assert {b: line["independent"] for b, line in good.items()} == {"1/3": 2, "1": 1, "2": 2}
+    assert (
+        good["2"].items()
+        >= find_integrals(System(CUBIC, values={"b": 2}), degree=4).to_dict().items()
+    )
+    assert all("line 1" in line["error"] for line in lines if line["source"] == "bad.ode")
+    assert run("check", good["2"]["certificate"], cwd=tmp_path)[0] == 0
+
+
+def test_stored_results_of_format_1_are_still_recognized(tmp_path):
+    output = Path(shutil.copy(STORED, tmp_path))
+    summary = run_batch({"cubic": CUBIC}, output, grid=GRID, degree=4)
+    assert (summary.skipped, summary.answered) == (3, 3)
+    assert output.read_bytes() == STORED.read_bytes()
+
+
+@pytest.mark.parametrize("cut", [1, 100, -3])
+def test_a_rerun_after_a_kill_in_mid_write_does_only_what_is_missing(cut, tmp_path):
+    *whole, last = STORED.read_bytes().splitlines(keepends=True)
+    output = tmp_path / "out"
+    output.write_bytes(b"".join(whole) + last[:-cut])
+    with ThreadPoolExecutor(1) as executor:
+        summary = run_batch({"cubic": CUBIC}, output, grid=GRID, degree=4, executor=executor)
+    assert summary.skipped == 2 + (cut == 1)
+    assert [line["job"] for line in records(output)] == [line["job"] for line in records(STORED)]
+
+
+@pytest.mark.parametrize("content", ["my notes\n", '{"a": 1}', '{"format": 2}\n'])
+def test_another_kind_of_file_is_left_alone(content, tmp_path):
+    (tmp_path / "out").write_text(content)
+    with pytest.raises(InputError, match="line 1"):
+        run_batch([CUBIC], tmp_path / "out", degree=2)
+    assert (tmp_path / "out").read_text() == content
+
+
+def test_a_job_out_of_time_is_recorded_and_retried_only_with_more_time(tmp_path):
+    options = {"weight": 18, "method": "series", "min_exponent": -1, "jobs": 1}
+    output, systems = tmp_path / "out", [SLOW, "x' = ("]
+    first = run_batch(systems, output, timeout=0.3, **options)
+    assert (first.timed_out, first.failed) == (1, 1)
+    assert run_batch(systems, output, timeout=0.3, **options).skipped == 2
+    assert run_batch(systems, output, timeout=0.4, **options).skipped == 1
+
+
+@pytest.mark.parametrize(
+    "options", [{"degree": -1}, {"colour": 1}, {"grid": {"b": []}}, {"jobs": 0}, {"timeout": 0}]
+)
+def test_bad_options_stop_the_batch_before_it_starts(options, tmp_path):
+    with pytest.raises(InputError):
+        run_batch([CUBIC], tmp_path / "out", **options)
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_dask_cluster_that_loses_a_worker(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    cluster = distributed.LocalCluster(
+        n_workers=0, host="127.0.0.1", processes=True, dashboard_address=None, silence_logs=50
+    )
+    address, output = cluster.scheduler_address, tmp_path / "out"
+    worker = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--host", "127.0.0.1"]
+    worker += [
+        "--nthreads",
+        "1",
+        "--no-nanny",
+        "--no-dashboard",
+        "--local-directory",
+        str(tmp_path),
+    ]
+    grid = "b=" + ",".join(map(str, range(1, 25)))
+    batch = [*EXACTINT, "batch", CUBIC, "--grid", grid, "--degree", "4", "--scheduler", address]
+    processes = [subprocess.Popen(worker, stderr=subprocess.DEVNULL) for _ in range(2)]
+    try:
+        eventually(lambda: len(cluster.scheduler.workers) == 2)
+        processes.append(subprocess.Popen([*batch, "--output", str(output)]))
+        eventually(lambda: all(w.processing for w in list(cluster.scheduler.workers.values())))
+        processes[0].kill()
+        assert processes[-1].wait(120) == 0
+        assert len(cluster.scheduler.workers) == 1
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+        cluster.close()
+    found = {line["values"]["b"]: line["independent"] for line in records(output)}
+    assert found == {str(b): 1 + (b == 2) for b in range(1, 25)}
+    assert len(records(output)) == 24

@@ -1,0 +1,241 @@
+import copy
+import json
+import random
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import oracles
+import pytest
+import sympy
+
+import exactint
+from exactint import InputError, LimitError, System, check_certificate, find_integrals
+
+FIXTURE = Path(__file__).parent / "format-1.json"
+CHAIN = "; ".join(
+    f"x{i}' = v*x{(i - 1) % 12}/(k{(i - 1) % 12} + x{(i - 1) % 12}) - v*x{i}/(k{i} + x{i})"
+    for i in range(12)
+)
+
+
+def test_a_stored_certificate_of_format_1_still_checks():
+    result = check_certificate(FIXTURE)
+    assert result.valid
+    assert "any complex root of theta^2 + 1" in result.statement
+    assert "dimension exactly 1" in result.statement
+
+
+@pytest.mark.parametrize(
+    ("system", "options"),
+    [
+        (System.example("lorenz"), {"degree": 12}),
+        (System.example("henon-heiles"), {"degree": 8}),
+        (System.example("hietarinta-c"), {}),
+        (System.example("holt"), {}),
+        (System.example("holt"), {"degree": 3}),
+        ("x'' = -x; y'' = -y", {"degree": 4}),
+        ("x' = x; y' = y", {"degree": 2, "min_exponent": -2}),
+        ("x' = (sqrt(2) + sqrt(3))*y; y' = -I*x/a", {"degree": 4}),
+        ("x' = CRootOf(z^7 - z - 1, 0)*y; y' = x^2", {"degree": 3}),
+        ("x' = sqrt(a)*y; y' = t", {"degree": 3}),
+        ("x' = y; y' = x^2", {"degree": 3, "weight": 6}),
+        ("x' = y; y' = x^2", {"degree": 0}),
+        ("x' = 0", {"degree": 3}),
+        ("θ' = ω; ω' = -θ", {"degree": 2}),
+        (CHAIN, {"degree": 2}),
+    ],
+)
+def test_every_kind_of_answer_has_a_certificate(system, options):
+    result = find_integrals(system, **options)
+    certificate = result.certificate()
+    assert (certificate["format"], certificate["dimension"]) == (1, result.dimension)
+    checked = check_certificate(certificate)
+    assert checked.valid, checked.reason
+    assert f"the {result.unknowns} " in checked.statement
+
+
+def leaves(value, path=()):
+    """The path to every value, lists and objects included."""
+    yield path
+    if isinstance(value, dict | list):
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield from leaves(value[key], (*path, key))
+
+
+def variations(value):
+    if isinstance(value, int):
+        return [value + 1, value - 1, 0, -value, str(value), True, value + 0.5]
+    if isinstance(value, str) and value.lstrip("-").replace("/", "").isdigit():
+        number = sympy.Rational(value)
+        return [str(number + 1), str(-number), "0", str(3 * number), "1/0", "x"]
+    if isinstance(value, list):
+        return [value[:-1], value[1:], value[::-1], value + value[-1:], [], None]
+    return [None, "", "y", {}]
+
+
+def mutants(certificate):
+    for *path, last in filter(None, leaves(certificate)):
+        parent = certificate
+        for key in path:
+            parent = parent[key]
+        for value in variations(parent[last]):
+            if value != parent[last] or type(value) is not type(parent[last]):
+                mutant = target = copy.deepcopy(certificate)
+                for key in path:
+                    target = target[key]
+                target[last] = value
+                yield mutant
+
+
+def true_dimensions(certificate):
+    """The dimension at each root θ, by SymPy, from the format's definition alone."""
+    size, roots = len(certificate["variables"]), certificate["roots"]
+    theta, *symbols = sympy.symbols(f"s:{1 + len(roots)}")
+
+    def monomial(exponents, bases):
+        return sympy.Mul(*(base**e for base, e in zip(bases, exponents, strict=False)))
+
+    def polynomial(terms):
+        return sympy.Add(*(sympy.Rational(c) * monomial(e, [theta, *symbols]) for c, e in terms))
+
+    ansatz = certificate["ansatz"]
+    listed = ansatz.get("monomials")
+    if listed is None:
+        listed = [[]]
+        for low, stride in zip(ansatz["lowest"], ansatz["strides"], strict=True):
+            listed = [[*e, low + stride * k] for e in listed for k in range(12)]
+        grade = ansatz["grades"]
+        listed = [
+            e for e in listed if any(e) and sum(map(int.__mul__, e, grade)) <= ansatz["bound"]
+        ]
+    rates = {}
+    for z, root, rate in zip(symbols, roots, certificate["rates"], strict=False):
+        below = (polynomial(certificate["divisors"][k]) ** p for k, p in rate["denominator"])
+        rates[z] = polynomial(rate["numerator"]) / sympy.Mul(*below) / (root * z ** (root - 1))
+    images = [sympy.together(oracles.derivative(rates, monomial(e, symbols))) for e in listed]
+    common = sympy.lcm([sympy.denom(image) for image in images])
+    images = [sympy.cancel(image * common) for image in images]
+    minimal = sum(int(c) * theta**k for k, c in enumerate(certificate["theta"]))
+    return {
+        len(listed) - oracles.span_rank([i.subs(theta, root) for i in images], symbols[:size])
+        for root in sympy.roots(minimal, theta)
+    }
+
+
+@pytest.mark.parametrize(
+    "certificate",
+    [
+        json.loads(FIXTURE.read_text()),
+        find_integrals("x' = y; y' = -x", degree=4).certificate(),
+        find_integrals("x' = x; y' = -2y", degree=2).certificate(),
+        find_integrals("x' = x; y' = y; z' = -2z", degree=3).certificate(),
+    ],
+)
+def test_no_mutant_gets_a_false_statement_accepted(certificate):
+    seen, refused = {check_certificate(certificate).statement}, 0
+    for mutant in mutants(certificate):
+        try:
+            result = check_certificate(mutant)
+        except (InputError, LimitError):
+            result = None
+        refused += not result
+        if result and result.statement not in seen:
+            seen.add(result.statement)
+            assert true_dimensions(mutant) == {mutant["dimension"]}, result.statement
+    assert refused > 100
+
+
+def hiding_everything(text, degree):
+    certificate = find_integrals(text, degree=degree).certificate()
+    return {**certificate, "dimension": 0, "integrals": [], "basis": []}
+
+
+def test_no_witness_hides_an_integral():
+    certificate, rng = hiding_everything("x' = a*y; y' = -x - 3x^2", 3), random.Random(0)
+    for prime in [2, 3, 5, 7, 101, 2**61 - 1] * 10:
+        certificate["witness"] = {
+            "prime": str(prime),
+            "root": str(prime * 100),
+            "point": [str(rng.randint(-3, 3)) for _ in range(3)],
+            "order": [rng.randint(-2, 2) for _ in range(2)],
+            "weights": [rng.randint(-3, 3) for _ in range(2)],
+        }
+        assert not check_certificate(certificate)
+
+
+def test_a_reducible_polynomial_cannot_hide_a_bad_root():
+    # x' = x, y' = θy has the integral xy at θ = −1, and none at θ = 1.
+    certificate = hiding_everything("x' = x; y' = I*y", 2) | {"theta": ["-1", "0", "1"]}
+    prime = 2**61 - 1
+    for root in (1, prime + 1, 5 * prime + 1, prime - 1):
+        certificate["witness"] |= {"prime": str(prime), "root": str(root)}
+        assert not check_certificate(certificate)
+
+
+def test_a_repeated_integral_does_not_raise_the_dimension():
+    certificate = find_integrals("x' = y; y' = -x", degree=2).certificate()
+    certificate |= {"dimension": 2, "basis": [[[0, 1]], [[1, 1]]]}
+    certificate["integrals"] *= 2
+    assert "linearly independent" in check_certificate(certificate).reason
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "reason"), [("prime", "91", "not prime"), ("root", "12345", "not a root")]
+)
+def test_the_witness_is_not_believed(key, value, reason):
+    certificate = json.loads(FIXTURE.read_text())
+    certificate["witness"][key] = value
+    assert reason in check_certificate(certificate).reason
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"",
+        b"[]",
+        b"{",
+        b"\xff\xfe\x00",
+        b"[" * 100_000,
+        b'{"format": 2}',
+        b'{"format": 1, "format": 1}',
+    ],
+)
+def test_malformed_files(data):
+    with pytest.raises(InputError, match="not a certificate"):
+        check_certificate(data)
+
+
+def test_an_unchecked_claim_is_refused():
+    with pytest.raises(InputError):
+        check_certificate(json.loads(FIXTURE.read_text()) | {"at_most": 1})
+
+
+def test_an_oversized_ansatz_is_refused_before_it_is_built():
+    certificate = find_integrals("x' = y; y' = -x", degree=2).certificate()
+    certificate["ansatz"]["bound"] = 10**9
+    with pytest.raises(LimitError, match="unknowns"):
+        check_certificate(certificate)
+
+
+def test_the_checker_runs_alone(tmp_path):
+    shutil.copytree(Path(exactint.__file__).parent / "checker", tmp_path / "checker")
+    blocked = (
+        "import sys, runpy; sys.modules.update(flint=None, sympy=None, numpy=None, exactint=None)"
+    )
+    command = [sys.executable, "-c", f"{blocked}; runpy.run_module('checker', run_name='__main__')"]
+    done = subprocess.run([*command, FIXTURE], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stdout.strip()) == (0, check_certificate(FIXTURE).statement)
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "proof.json"
+    path.write_text("old")
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(InputError, match="No space"):
+        find_integrals("x' = y; y' = -x", degree=2).write_certificate(path)
+    assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
