@@ -20,8 +20,8 @@ from exactint.algebra.fields import Element, Field, coefficients_in
 
 Integers = NDArray[np.int64]
 
-_FLINT_PRODUCT = 200
-"""From this size on, FLINT's product repays the cost of converting each entry."""
+_BLAS_SIDE = 12
+"""From this size on, a product of doubles repays the cost of converting each entry."""
 
 
 class UnluckyError(ArithmeticError):
@@ -140,12 +140,17 @@ def monomial_values(points: Integers, exponents: Integers, prime: int) -> Intege
 
 
 def matmul(left: Integers, right: Integers, prime: int) -> Integers:
-    """The matrix product, in integer arithmetic on 16-bit halves so that no sum overflows."""
-    if left.ndim == right.ndim == 2 and min(*left.shape, right.shape[1]) > _FLINT_PRODUCT:
-        product = (to_flint(left, prime) * to_flint(right, prime)).entries()
-        return np.array(list(map(int, product)), dtype=np.int64).reshape(len(left), -1)
+    """The matrix product, on 16-bit halves so that no sum overflows or is rounded."""
+    inner = left.shape[-1]
+    if 0 < inner <= 2**20 and min(left.shape[-2], inner, right.shape[-1]) >= _BLAS_SIDE:
+        # Every partial sum is an integer below 2⁵³, which a double holds exactly.
+        (a1, a0), (b1, b0) = (
+            [(m >> 16).astype(float), (m & 0xFFFF).astype(float)] for m in (left, right)
+        )
+        high, middle, low = (m.astype(np.int64) for m in (a1 @ b1, a1 @ b0 + a0 @ b1, a0 @ b0))
+        return (((((high % prime) << 16) + middle) % prime << 16) + low) % prime
     total: Integers | int = 0
-    for start in range(0, max(left.shape[-1], 1), 2**15):
+    for start in range(0, max(inner, 1), 2**15):
         a, b = left[..., start : start + 2**15], right[..., start : start + 2**15, :]
         total = (total + (a @ (b >> 16) % prime << 16) + a @ (b & 0xFFFF)) % prime
     return np.asarray(total)
@@ -186,3 +191,15 @@ def kernel(matrix: Integers, prime: int) -> Integers:
         basis[i, pivots[:above]] = [-int(reduced[row, column]) % prime for row in range(above)]
         basis[i, column] = 1
     return basis
+
+
+def restrict(basis: Integers, images: Integers, prime: int) -> Integers:
+    """The combinations of the basis rows on which some linear forms vanish.
+
+    `images` has the values of each form, in a row, on the members of the basis.
+    """
+    mixtures = kernel(images, prime)
+    own = mixtures.shape[1] - 1 - (mixtures[:, ::-1] != 0).argmax(axis=1)
+    others = np.ones(len(basis), dtype=np.bool_)
+    others[own] = False
+    return (basis[own] + matmul(mixtures[:, others], basis[others], prime)) % prime

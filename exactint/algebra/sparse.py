@@ -205,7 +205,7 @@ class SparseKernel:
         )
         basis = modular.kernel(folded.reshape(height, width) % prime, prime)
         if len(basis) and height < len(lengths) and (missed := block.times(basis.T, prime)).any():
-            basis = modular.matmul(modular.kernel(missed[missed.any(axis=1)], prime), basis, prime)
+            basis = modular.restrict(basis, missed[missed.any(axis=1)], prime)
         return basis
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from exactint.api.report import (
     BLANK,
     EQUALS,
+    IS_ZERO,
     PRIME,
     Line,
     Notation,
@@ -118,7 +119,7 @@ def _balance_lines(analysis: Analysis, balance: Balance, number: int) -> Iterato
     for exponent, conditions in balance.obstructions.items():
         parts: list[Part] = [f"compatibility: a logarithm enters at {exponent}"]
         for place, condition in enumerate(conditions):
-            parts += [" and " if place else ", unless ", condition, Notation(" = 0", " = 0")]
+            parts += [" and " if place else ", unless ", condition, IS_ZERO]
         yield show(*parts)
     if analysis._order is not None:
         for sign in _signs(balance):

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import gcd
 from typing import TYPE_CHECKING
 
-from exactint.algebra import matrices, univariate
 from exactint.algebra.fields import Element, Field, coefficients_in
-from exactint.algebra.matrices import Matrix
 from exactint.algebra.morphisms import Morphism
 from exactint.algebra.numbers import ZERO, AlgebraicNumber, embeddings_over, roots_at, value_of
 from exactint.algebra.univariate import Univariate
+from exactint.singularity.balances import fresh_names
 from exactint.systems.system import System
 from exactint.systems.vector_field import VectorField
 
@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from sympy import Expr
 
 
+_INDEXED_DEGREE = 12
+"""Past this degree, SymPy takes too long to number the roots of a polynomial."""
+_SHORT_MODULUS = 12
 _REWRITTEN_DEGREES = range(3, 17)
 """In these fields a coefficient is often much simpler than a polynomial in θ makes it look."""
 
@@ -48,7 +51,8 @@ class Embedding:
         terms = (
             printer.foreign(part, ZERO, steps) * self.formula**k for k, part in enumerate(parts)
         )
-        return sympy.expand(sympy.Add(*terms))
+        total = sympy.Add(*terms)
+        return sympy.expand_mul(total) if len(element.den) == 1 and len(element.num) < 20 else total
 
     def _by_coefficient(self, element: Element, steps: dict[str, int]) -> Expr | None:
         """With each algebraic coefficient in radicals of its own, if all have such a form."""
@@ -66,57 +70,84 @@ class Embedding:
         return sympy.Add(*terms)
 
     def roots(self, irreducible: Univariate) -> list[Expr]:
-        if len(irreducible) == 2:
-            return [self(-irreducible[0] / irreducible[1])]
-        if self.formula is None and not any(c.used_symbols() for c in irreducible):
-            return list(map(self.system._printer.number, roots_at(irreducible, self.number)))
-        return _formulas(list(map(self, irreducible)))
+        """The roots of a monic polynomial: numbers, or radicals, or else `RootOf`."""
+        import sympy
 
-    def eigenvalues(self, matrix: Matrix) -> list[Expr]:
-        blocks = (matrices.submatrix(matrix, own) for own in matrices.diagonal_blocks(matrix))
-        factors = (univariate.factor(matrices.characteristic_polynomial(b)) for b in blocks)
-        return [root for own in factors for f, times in own for root in self.roots(f) * times]
+        degree = len(irreducible) - 1
+        if degree == 1:
+            return [self(-irreducible[0])]
+        numeric = self.formula is None and not any(c.used_symbols() for c in irreducible)
+        rational = all(c.rational() is not None for c in irreducible)
+        if numeric and degree * (1 if rational else self.number.degree) <= _INDEXED_DEGREE:
+            return list(map(self.system._printer.number, roots_at(irreducible, self.number)))
+        index = gcd(*(k for k, c in enumerate(irreducible) if c))
+        if degree == 2:
+            middle = irreducible[1] / 2
+            root = self._square_root(middle**2 - irreducible[0])
+            return [self(-middle) - root, self(-middle) + root]
+        if degree <= 2 * index:
+            units = [sympy.S.NegativeOne ** sympy.Rational(2 * k, index) for k in range(index)]
+            return [
+                unit * sympy.root(w, index)
+                for w in self.roots(irreducible[::index])
+                for unit in units
+            ]
+        return [sympy.Function("RootOf")(self.polynomial(irreducible), k) for k in range(degree)]
+
+    def polynomial(self, coefficients: Univariate) -> Expr:
+        import sympy
+
+        return sympy.Add(*(self(c) * sympy.Symbol("_Z") ** k for k, c in enumerate(coefficients)))
+
+    def _square_root(self, element: Element) -> Expr:
+        """Either sign will do, so squares leave the root whatever the symbols' values are."""
+        import sympy
+
+        field, outside = element.field, 1 / element.denominator()
+        for factor, power in (element.num * element.den).factor_squarefree()[1]:
+            outside *= field.element(factor ** (power // 2))
+        return self(outside) * sympy.sqrt(self(element / outside**2))
 
 
 def embeddings(system: System, point: Morphism, flow: VectorField | None = None) -> list[Embedding]:
     """The conjugates of a point at which the system's own algebraic numbers keep their values."""
     field, theta = point.target, system._flow.theta
     if not field.has_symbolic_modulus:
-        return [
-            Embedding(system, value, flow=flow) for value in embeddings_over(point.images[0], theta)
-        ]
-    assert field.modulus is not None
-    rational, plain = Embedding(system), Field(field.symbols)
-    modulus = [rational(plain.element(part)) for part in coefficients_in(field.modulus, 0)]
-    found = [Embedding(system, formula=formula, flow=flow) for formula in _formulas(modulus)]
+        values = embeddings_over(point.images[0], theta)
+        return [Embedding(system, value, flow=flow) for value in values]
+    formulas = Embedding(system, flow=flow).roots(_modulus(field))
+    found = [Embedding(system, formula=formula, flow=flow) for formula in formulas]
     return [one for one in found if theta == ZERO or _may_equal(one(point.images[0]), theta)]
+
+
+def sketch(system: System, point: Morphism) -> tuple[Embedding, Expr | None]:
+    """One conjugate, at little cost: in radicals, or in a symbol and the polynomial it solves.
+
+    Telling SymPy which root of a long polynomial is meant can take longer than the whole search.
+    """
+    import sympy
+
+    from exactint.systems.radicals import in_radicals
+
+    field = point.target
+    if field.degree == 1 or (field.degree == 2 and len(field.modulus or ()) <= _SHORT_MODULUS):
+        return embeddings(system, point)[0], None
+    if not field.has_symbolic_modulus:
+        theta = embeddings_over(point.images[0], system._flow.theta)[0]
+        if theta == system._flow.theta or (field.degree <= 4 and in_radicals(theta) is not None):
+            return Embedding(system, theta), None
+    symbol = sympy.Symbol(fresh_names(["theta"], (*system._flow.field.symbols, *field.symbols))[0])
+    modulus = Embedding(system).polynomial(_modulus(field)).xreplace({sympy.Symbol("_Z"): symbol})
+    return Embedding(system, formula=symbol), modulus
 
 
 def count_conjugates(system: System, point: Morphism) -> int:
     return point.target.degree // system._flow.field.degree
 
 
-def _formulas(coefficients: list[Expr]) -> list[Expr]:
-    """The roots of a polynomial with symbols: radicals where they are short, else `RootOf`."""
-    import sympy
-
-    if len(coefficients) == 3:
-        c, b, a = coefficients
-        above, below = sympy.together(b**2 - 4 * a * c).as_numer_denom()
-        # Either sign will do, so squares leave the root whatever the symbols' values are.
-        powers = sympy.factor(above * below).as_powers_dict().items()
-        whole = {base: k // 2 for base, k in powers if base.free_symbols and k % 1 == 0}
-        outside = sympy.Mul(*(base**k for base, k in whole.items()))
-        root = outside / below * sympy.sqrt(sympy.factor(above * below / outside**2))
-        return [-b / (2 * a) + side * root / (2 * a) for side in (-1, 1)]
-    unknown = sympy.Symbol("_Z")
-    polynomial = sympy.Add(*(c * unknown**k for k, c in enumerate(coefficients)))
-    degree = len(coefficients) - 1
-    if sum(c != 0 for c in coefficients) <= 3:
-        found = sympy.roots(polynomial, unknown, multiple=True, cubics=False, quartics=False)
-        if len(found) == degree:
-            return list(found)
-    return [sympy.Function("RootOf")(polynomial, k) for k in range(degree)]
+def _modulus(field: Field) -> Univariate:
+    assert field.modulus is not None
+    return list(map(Field(field.symbols).element, coefficients_in(field.modulus, 0)))
 
 
 def _may_equal(formula: Expr, number: AlgebraicNumber) -> bool:

@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from exactint.api import find_report, options
 from exactint.api.ansatz import Ansatz, Number, Terms
-from exactint.api.embeddings import count_conjugates, embeddings
+from exactint.api.embeddings import count_conjugates, sketch
 from exactint.api.options import Method
 from exactint.api.reasons import reason
-from exactint.api.report import Line, Report, plain
+from exactint.api.report import Line, Part, Report, plain
 from exactint.errors import InputError
 from exactint.files import write_atomically
 from exactint.integrals import properties
@@ -39,6 +39,8 @@ class YoshidaCondition:
 
     weights: tuple[Fraction, ...]
     coefficients: tuple[Expr, ...]
+    modulus: Expr | None
+    """Where the coefficients hold a symbol theta, the polynomial of which that is a root."""
     conjugates: int
     """The number of balances that this one stands for, itself included."""
     integral_weights: tuple[Fraction, ...]
@@ -83,7 +85,7 @@ class FindResult(Report):
 
     @cached_property
     def at_most_reason(self) -> str:
-        return plain(self.system, reason(self.system, self._bound, self._bounds.quasi))
+        return plain(self.system, self._reason)
 
     @cached_property
     def in_involution(self) -> bool | None:
@@ -95,12 +97,13 @@ class FindResult(Report):
         """Yoshida's condition at each balance that was found; empty if there is no integral."""
         found = []
         for balance in self.ansatz._engine_survey.balances if self._functions else ():
-            embed = embeddings(self.system, balance.point)[0]
+            embed, modulus = sketch(self.system, balance.point)
             pairs = [properties.yoshida_condition(f, balance) for f in self._functions]
             found.append(
                 YoshidaCondition(
                     balance.powers,
                     tuple(map(embed, balance.leading_coefficients)),
+                    modulus,
                     count_conjugates(self.system, balance.point),
                     tuple(weight for weight, _ in pairs),
                     tuple(holds for _, holds in pairs),
@@ -126,6 +129,10 @@ class FindResult(Report):
     def _bound(self) -> Bound:
         self._bounds.reaches(self.independent)
         return self._bounds.best
+
+    @cached_property
+    def _reason(self) -> list[Part]:
+        return reason(self.system, self._bound, self._bounds.quasi)
 
     def _lines(self) -> Iterable[Line]:
         return find_report.lines(self)

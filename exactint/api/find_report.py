@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from exactint.api.reasons import reason
 from exactint.api.report import (
     BLANK,
     EQUALS,
+    IS_ZERO,
     Line,
     Notation,
     Part,
     counted,
     label,
     listed,
+    plain,
     say,
     show,
     vector,
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     from exactint.api.find import FindResult
 
 _MOST_BALANCES = 8
+_LONGEST_BALANCE = 160
+_LONGEST_REASON = 700
 
 
 def fields(result: FindResult) -> dict[str, Any]:
@@ -42,6 +45,7 @@ def fields(result: FindResult) -> dict[str, Any]:
             {
                 "weights": list(map(str, entry.weights)),
                 "coefficients": result._texts(entry.coefficients),
+                "modulus": entry.modulus and result.system._printer.text(entry.modulus),
                 "conjugates": entry.conjugates,
                 "integral_weights": list(map(str, entry.integral_weights)),
                 "holds": list(entry.holds),
@@ -125,7 +129,12 @@ def _integrals(result: FindResult) -> Iterator[Line]:
             "Yoshida's condition (a finite, nonzero gradient of the dominant part), by balance:"
         )
     for entry in result.yoshida[:_MOST_BALANCES]:
-        parts: list[Part] = [*vector(entry.coefficients), ", weights "]
+        parts = vector(entry.coefficients)
+        if entry.modulus is not None:
+            parts += [" where ", entry.modulus, IS_ZERO]
+        if len(plain(result.system, parts)) > _LONGEST_BALANCE:
+            parts = ["one with long coefficients (see the JSON answer)"]
+        parts.append(", weights ")
         parts += vector(map(sympy.Rational, entry.weights))
         if entry.conjugates > 1:
             parts.append(f", and {counted(entry.conjugates - 1, 'conjugate')}")
@@ -140,7 +149,9 @@ def _integrals(result: FindResult) -> Iterator[Line]:
 def _all_degrees(result: FindResult) -> Iterator[Line]:
     kind = "quasi-polynomial" if result._bounds.quasi else "polynomial"
     generic = " for generic parameters" if result.system.parameters else ""
-    why = reason(result.system, result._bound, result._bounds.quasi)
+    why = result._reason
+    if len(result.at_most_reason) > _LONGEST_REASON:
+        why = [why[0], " (the JSON answer gives its data, which is long)"]
     most = result.at_most
     if not most:
         claim = f"No {kind} first integral exists at any degree"

@@ -38,6 +38,7 @@ Part: TypeAlias = "str | Notation | Expr"
 """Words, or a piece of a formula."""
 
 EQUALS = Notation(" = ", " = ")
+IS_ZERO = Notation(" = 0", " = 0")
 COMMA = Notation(", ", r",\ ")
 PRIME = Notation("'", "{}'")
 

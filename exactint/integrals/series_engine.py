@@ -12,16 +12,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from math import isqrt
 from random import Random
 
 import numpy as np
 from flint import fmpq
 
 from exactint.algebra import kernels, modular
+from exactint.algebra.budget import Budget
 from exactint.algebra.fields import Element
 from exactint.algebra.modular import Integers, Reduction
 from exactint.algebra.morphisms import Morphism
-from exactint.algebra.sparse import Entries, SparseVector, echelon_vectors
+from exactint.algebra.sparse import Entries, SparseKernel, SparseVector, echelon_vectors
 from exactint.errors import LimitError
 from exactint.integrals import substitution
 from exactint.integrals.direct import lift_by_lie, verified
@@ -35,9 +37,11 @@ from exactint.singularity.survey import Survey
 from exactint.systems.vector_field import VectorField
 
 _MOST_SOURCES = 12
+_MOST_DRAWS = 64
 _FINEST_GRID = 12
 _MOST_ORDERS = 600
 _PRIME_TRIALS = 200
+_WORK, _PRINCIPAL_WORK, _ORDER_COST = 8_000_000, 30, 3000
 _MOST_NUMBERS = 2**24
 """The most series coefficients that one run holds."""
 
@@ -82,9 +86,18 @@ class _Block:
         if self.basis is None:
             self.basis = modular.kernel(rows, prime)
         elif (images := modular.matmul(rows, self.basis.T, prime)).any():
-            self.basis = modular.matmul(modular.kernel(images, prime), self.basis, prime)
+            self.basis = modular.restrict(self.basis, images, prime)
         mixture = modular.matmul(modular.residues(rng, (1, self.nullity), prime), self.basis, prime)
         self.closed = not self.lie.times(mixture.T, prime).any()
+        return before - self.nullity
+
+    def close(self, prime: int, rng: Random) -> int:
+        """Keeps of the kernel what L annihilates, and returns how much that removed."""
+        if self.closed:
+            return 0
+        # The kernel holds that of L, so the latter is what is left, and its matrix is sparse.
+        before, self.closed = self.nullity, True
+        self.basis = SparseKernel(self.lie, len(self.columns), prime, rng).basis().T
         return before - self.nullity
 
 
@@ -135,19 +148,13 @@ class SeriesEngine:
             )
         blocks = [_Block(columns, self.lie.entries(exponents[columns])) for columns in classes]
         runs: list[Run] = []
+        # Series with too few constants cannot finish the work, and get only so much time to try.
+        needed = sum(len(columns) ** 2 * _entry_cost(len(columns), 0) for columns in classes)
+        budget = Budget(_WORK + _PRINCIPAL_WORK * needed * self.principal)
         for stretch in (1, 2, 4, 8) if self.principal else (1, 2, 4):
             for source in self.sources:
-                runs += self._exhaust(source, stretch, blocks, exponents)
-        removed = 0
-        for block in blocks:
-            while not block.closed:
-                basis = (
-                    np.eye(block.nullity, dtype=np.int64) if block.basis is None else block.basis
-                )
-                images = block.lie.times(basis.T, prime)
-                block.basis = modular.matmul(modular.kernel(images, prime), basis, prime)
-                block.closed = True
-                removed += len(basis) - block.nullity
+                runs += self._exhaust(source, stretch, blocks, exponents, budget)
+        removed = sum(block.close(prime, self.rng) for block in blocks)
         self.removed = max(self.removed, removed)
         return SeriesKernel(blocks, runs, removed, prime)
 
@@ -178,7 +185,12 @@ class SeriesEngine:
             yield ExactSeries.draw(run, spread, self.rng)
 
     def _exhaust(
-        self, source: Recurrence, stretch: int, blocks: list[_Block], exponents: Integers
+        self,
+        source: Recurrence,
+        stretch: int,
+        blocks: list[_Block],
+        exponents: Integers,
+        budget: Budget,
     ) -> Iterator[Run]:
         """Adds rows from one balance for as long as they raise the rank."""
         prime, starts = self.reduction.prime, substitution.offsets(source, exponents)
@@ -189,13 +201,14 @@ class SeriesEngine:
             widest = max(blocks, key=lambda block: block.nullity)
             samples = 1 + int(widest.nullity / (yield_per_sample or length / 2))
             samples = min(samples, 1 + _MOST_NUMBERS // (length * max(length, len(columns))))
-            if source.balance.free:
-                # Each run fixes the free coefficients once, and the rows need many values of them.
-                samples = 1 + samples // 4
-            reduction = self._reduction_of(source.balance, self.reduction)
-            if reduction is None:
+            cost = length * len(columns) * _entry_cost(widest.nullity, length)
+            samples = min(samples, 1 + budget.steps // (2 * cost))
+            if budget.steps <= 0 or not (draws := self._draws(source, samples, length)):
                 return
-            series = self._series(source, reduction, samples, length)
+            length = min(one.shape[2] for one in draws)
+            series = np.concatenate([one[:, :, :length] for one in draws], axis=1)
+            samples = series.shape[1]
+            budget.spend(samples * cost + _ORDER_COST * length * len(draws))
             products = substitution.monomial_series(series, exponents[columns], prime)
             gained, first = 0, 0
             for block in blocks:
@@ -208,8 +221,18 @@ class SeriesEngine:
                 gained = max(gained, gain)
             if not gained:
                 return
-            yield Run(source, series.shape[2], samples)
+            yield from (Run(source, length, one.shape[1]) for one in draws)
             yield_per_sample = max(gained / samples, 1) * 0.8
+
+    def _draws(self, source: Recurrence, samples: int, length: int) -> list[Integers]:
+        """About so many series. Those of one draw share the balance's free coefficients."""
+        balance, count = source.balance, 1
+        has_constants = any(source.sign * rho > 0 for rho in balance.rational_exponents)
+        if balance.free:
+            count = min(isqrt(samples) + 1 if has_constants else samples, _MOST_DRAWS)
+        each = -(-samples // count) if has_constants else 1
+        reductions = (self._reduction_of(balance, self.reduction) for _ in range(count))
+        return [self._series(source, one, each, length) for one in reductions if one is not None]
 
     def _series(
         self, source: Recurrence, reduction: Reduction, samples: int, length: int
@@ -258,6 +281,11 @@ class SeriesEngine:
             if b.scaling == scaling
         ]
         return SeriesEngine(own[0].flow, (), own, self.rng)
+
+
+def _entry_cost(nullity: int, length: int) -> int:
+    """The work for one entry of A_f, in steps of about a tenth of a microsecond."""
+    return 1 + nullity // 400 + length // 40
 
 
 def _constants(source: Recurrence) -> int:

@@ -7,8 +7,8 @@ independent generic integrals leave as many independent ones at those values.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Literal
 
@@ -29,8 +29,10 @@ _STAGES: tuple[tuple[Stage, float], ...] = (
     ("other balances", 20_000),
 )
 """Each with the size of an ansatz that takes about as long to solve, in four variables."""
-_MOST_POINTS = 240
+_MOST_POINTS = 120
 """Divided by the number of variables, how many points of one stage are looked at."""
+_SYMBOLIC_DEGREE = 10
+"""A budget's degree that lets equilibria with symbols have square roots, and nothing harder."""
 _FEW = 12
 """Up to this many variables and parameters together, the parameters stay symbols."""
 
@@ -54,6 +56,7 @@ class Bounds:
         flow = survey.flow
         self.best = Bound(flow.size - any(flow.rates), flow)
         self.finished = 0
+        self.most_points = max(4, _MOST_POINTS // flow.size)
 
     def reaches(self, target: int, effort: int | None = None) -> bool:
         """Whether at most `target` integrals are proved to be independent, with so much effort.
@@ -76,28 +79,42 @@ class Bounds:
         return self.best.value == target
 
     def _candidates(self, stage: Stage) -> Iterator[Bound]:
-        symbolic = stage == "origin" or len(self.survey.flow.field.symbols) <= _FEW
-        values, survey = ((), self.survey) if symbolic else self.survey.sample()
-        flow = survey.flow
-        most = max(4, _MOST_POINTS // flow.size)
-        if stage in ("origin", "equilibria"):
-            points = _origin(flow) if stage == "origin" else equilibria(flow, survey.budget())
-            for point in islice(points, most):
-                if stage == "origin" or any(point.images[1 : flow.size + 1]):
-                    value = spectra.at_equilibrium(flow, point, self.quasi)
-                    if value is not None:
-                        yield Bound(value, flow, values, equilibrium=point)
+        flow = self.survey.flow
+        if stage == "origin":
+            yield from self._at_equilibria(flow, (), _origin(flow))
             return
+        symbolic = bool(flow.parameters) and len(flow.field.symbols) <= _FEW
+        if stage == "equilibria":
+            if symbolic:
+                budget = replace(self.survey.budget(), degree=_SYMBOLIC_DEGREE)
+                yield from self._at_equilibria(flow, (), equilibria(flow, budget))
+                if budget.complete:
+                    return
+            values, sample = self.survey.sample()
+            points = equilibria(sample.flow, sample.budget())
+            yield from self._at_equilibria(sample.flow, values, points)
+            return
+        values, survey = ((), self.survey) if symbolic else self.survey.sample()
         if stage == "dominant balances":
-            balances = survey.dominant_balances[:most]
+            balances = survey.dominant_balances
         else:
-            balances = [b for b in survey.balances if b.scaling != survey.dominant][:most]
-        for balance in balances:
+            balances = [
+                balance for balance in survey.balances if balance.scaling != survey.dominant
+            ]
+        for balance in balances[: self.most_points]:
             if self.best.value > 1 and (obstacle := morales_ramis.obstacle(balance)):
-                yield Bound(1, flow, values, balance=balance, obstacle=obstacle)
-        for balance in balances:
+                yield Bound(1, survey.flow, values, balance=balance, obstacle=obstacle)
+        for balance in balances[: self.most_points]:
             if (value := spectra.at_balance(balance, self.quasi)) is not None:
-                yield Bound(value, flow, values, balance=balance)
+                yield Bound(value, survey.flow, values, balance=balance)
+
+    def _at_equilibria(
+        self, flow: VectorField, values: tuple[int, ...], points: Iterable[Morphism]
+    ) -> Iterator[Bound]:
+        for point in islice(points, self.most_points):
+            seen = self.finished and not any(point.images[1 : flow.size + 1])
+            if not seen and (value := spectra.at_equilibrium(flow, point, self.quasi)) is not None:
+                yield Bound(value, flow, values, equilibrium=point)
 
 
 def _origin(flow: VectorField) -> Iterator[Morphism]:

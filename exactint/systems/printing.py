@@ -76,7 +76,8 @@ class Printer:
         taken = "i" in self._steps
         plain = {thing: sympy.Symbol(n) for thing, n in self._names.items() if not thing.is_Symbol}
         expression = sympy.sympify(expression, strict=True).xreplace(plain)
-        return sympy.latex(expression, imaginary_unit="ri" if taken else "i")
+        order = "none" if expression.has(sympy.CRootOf) else None
+        return sympy.latex(expression, imaginary_unit="ri" if taken else "i", order=order)
 
     @cached_property
     def _theta_powers(self) -> list[Any]:
@@ -201,7 +202,8 @@ class _Text(StrPrinter):  # type: ignore[misc]
         rows = _monomials(total) if len(total.args) > _LONG else None
         if rows is None:
             # SymPy evaluates every number to sort the terms.
-            return super()._print_Add(total, "none" if len(total.args) > _UNSORTED else order)
+            costly = len(total.args) > _UNSORTED or total.has(sympy.CRootOf)
+            return super()._print_Add(total, "none" if costly else order)
         symbols = sorted({s for _, powers in rows for s in powers}, key=sympy.default_sort_key)
         names = [self._print(symbol) for symbol in symbols]
         table = [([powers.get(symbol, 0) for symbol in symbols], c) for c, powers in rows]
