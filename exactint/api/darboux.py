@@ -67,7 +67,7 @@ class DarbouxResult(Report):
 
     @cached_property
     def time_dependent(self) -> list[Expr]:
-        """Integrals that need a term −ct or a factor exp(−ct), and are independent of the others."""
+        """Integrals with a term −ct or a factor exp(−ct), independent of the others."""
         timed = self._built.time_dependent
         return [] if timed is None else [self._formulas.integral(timed)]
 

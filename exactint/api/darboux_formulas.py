@@ -6,7 +6,7 @@ a·log(A² + B²) − 2b·atan(B/A), up to a constant.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from exactint.algebra.fields import Element
@@ -101,31 +101,42 @@ class Formulas:
             elif (real, -imaginary) not in roots[:place]:
                 a, b = self.parts_at(weight, real, imaginary)
                 along, across = self.parts_at(darboux.polynomial, real, imaginary)
-                square = sympy.expand(along**2 + across**2)
+                square = along**2 + across**2
                 if len(roots) == 2:
                     square = self.expression(darboux.norm)
+                elif not square.has(sympy.CRootOf):
+                    square = sympy.expand(square)
                 powers += [(square, a)] if a != 0 else []
                 angles += [-2 * b * sympy.atan(across / along)] if b != 0 else []
 
     def at(self, polynomial: Univariate, root: Expr) -> Expr:
-        import sympy
-
-        if not any(polynomial[1:]):
-            return self.expression(polynomial[0])
-        terms = (self.expression(c) * sympy.expand(root**j) for j, c in enumerate(polynomial))
-        return sympy.Add(*(sympy.expand_mul(term, deep=False) for term in terms))
+        return self._combine(polynomial, [root**j for j in range(len(polynomial))], root)
 
     def parts_at(self, polynomial: Univariate, real: Expr, imaginary: Expr) -> tuple[Expr, Expr]:
         """The real and the imaginary part, for real values of the variables."""
         import sympy
 
-        a, b = sympy.S.Zero, sympy.S.Zero
-        for coefficient in reversed(polynomial):
-            a, b = a * real - b * imaginary + self.expression(coefficient), a * imaginary + b * real
-        return sympy.expand(a), sympy.expand(b)
+        u, v = sympy.symbols("u v", real=True, cls=sympy.Dummy)
+        powers = (sympy.expand((u + sympy.I * v) ** j) for j in range(len(polynomial)))
+        parts = [[p.xreplace({u: real, v: imaginary}) for p in w.as_real_imag()] for w in powers]
+        along, across = (
+            self._combine(polynomial, own, real + imaginary) for own in zip(*parts, strict=True)
+        )
+        return along, across
+
+    def _combine(self, polynomial: Univariate, powers: Sequence[Expr], root: Expr) -> Expr:
+        """Σ coefficient·power, multiplied out unless that would repeat a long root many times."""
+        import sympy
+
+        if not any(polynomial[1:]):
+            return self.expression(polynomial[0]) * powers[0]
+        pairs = zip(map(self.expression, polynomial), powers, strict=True)
+        if len(polynomial) > 2 and (not root.is_number or root.has(sympy.CRootOf)):
+            return sympy.Add(*(c * power for c, power in pairs))
+        return sympy.Add(*(sympy.expand_mul(c * sympy.expand(p), deep=False) for c, p in pairs))
 
     def roots(self, darboux: Darboux) -> list[tuple[Expr, Expr]]:
-        """Each root as (u, v) for u + iv; v is zero unless the roots are known to be a real pair."""
+        """Each root as (u, v) for u + iv, where v is zero unless u and v are known to be real."""
         if darboux not in self._roots:
             self._roots[darboux] = list(self._find_roots(darboux.minimal))
         return self._roots[darboux]

@@ -77,6 +77,10 @@ class Case:
 
     def at_roots(self, shift: Exponents, polynomial: Univariate, budget: Budget) -> Iterator[Case]:
         """The parts of the case where one coefficient of K is a root of a polynomial."""
+        if self.field.degree > 1 and not budget.spend(
+            (len(polynomial) * self.field.degree) ** 3 * 4
+        ):
+            return
         for factor, _ in univariate.factor(polynomial):
             if len(factor) == 2:
                 yield from self.under(Condition({shift: self.field.one}, -factor[0]))

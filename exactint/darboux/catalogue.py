@@ -34,6 +34,8 @@ STEPS = 2_000_000
 """The budget of one grade, up to `_ROUTINE_GRADE`. A step is roughly a microsecond."""
 _ROUTINE_GRADE = 6
 _ATTEMPTS = 8
+_MOST_RATE_DEGREE = 60
+"""Rates of a higher degree can take long to factor."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,8 @@ class _Ladder:
         # Past a grade that was too hard, the next ones rarely repay the full effort.
         whole //= 2 ** (grade - self.proved - 1)
         share = max(whole - self.spent // 2, whole // 8)
+        if self.spent > whole // 40 and self.search(grade, Budget(whole // 4)).lacks_top():
+            return [], True
         special = self.special if self.search_failed or derivation.size == 2 else None
         cost = extactic_cost(special.derivation if special else derivation, grade)
         if cost is not None and cost > (2 * whole if derivation.size == 2 else whole):
@@ -174,7 +178,8 @@ class _Ladder:
         derivation, size = self.derivation, self.derivation.size
         cofactors = [derivation.flow.field.zero]
         cofactors += (darboux.cofactor[0] for darboux in self.known if darboux.count == 1)
-        for factor in (f for rate in derivation.cleared.rates for f in self.factors(rate)):
+        rates = (r for r in derivation.cleared.rates if r.num.total_degree() <= _MOST_RATE_DEGREE)
+        for factor in (f for rate in rates for f in self.factors(rate)):
             cofactors.append(derivation.cleared.derivative(factor) / factor)
         for cofactor in cofactors:
             if not any(cofactor.den.degrees()[1 : size + 1]):

@@ -61,6 +61,15 @@ class CofactorSearch:
         one = self.derivation.constants.one
         return self.among({shift: {shift: one} for shift in support})
 
+    def lacks_top(self) -> bool:
+        """Whether it is proved outright that no Darboux polynomial has the highest degree."""
+        support, one = self.derivation.cofactor_monomials, self.derivation.constants.one
+        if not support or self.derivation.unit > 1:
+            return False
+        directions = {shift: {shift: one} for shift in support}
+        case = Case(self.derivation.identity, {}, directions, np.arange(len(self.monomials)))
+        return without_top(self.derivation, self.monomials, case, self.budget, self.rng) is not None
+
     def among(
         self, directions: dict[Exponents, Terms], monomials: Collection[Exponents] | None = None
     ) -> list[Cofactor]:

@@ -32,6 +32,8 @@ from exactint.singularity.scalings import dominant_part
 
 _SOLVER_STEPS = 400
 _MOST_POINTS = 40
+_MOST_EQUILIBRIA = 18
+"""By Bézout's bound; past it, the points cost more to find than they save."""
 _MOST_VALUES = 130
 _MOST_VARIABLES = 8
 _SAMPLES = 4
@@ -66,7 +68,10 @@ class Points:
 
     @cached_property
     def points(self) -> list[Point]:
-        if self.derivation.size > _MOST_VARIABLES:
+        derivation = self.derivation
+        degrees = (max(map(sum, derivation.terms(r)), default=0) for r in derivation.cleared.rates)
+        most = _MOST_EQUILIBRIA if derivation.constants.is_rational else _MOST_EQUILIBRIA // 2
+        if prod(max(degree, 1) for degree in degrees) > most or derivation.size > _MOST_VARIABLES:
             return []
         found = [*islice(self._balances(), _MOST_POINTS), *islice(self._equilibria(), _MOST_POINTS)]
         return sorted(found, key=lambda point: point.effort)
@@ -158,7 +163,7 @@ class Points:
 
 
 def _solver_budget() -> Budget:
-    return Budget(_SOLVER_STEPS, terms=200, degree=6)
+    return Budget(_SOLVER_STEPS, terms=50, degree=6)
 
 
 def _composita(

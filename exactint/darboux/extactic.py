@@ -48,9 +48,9 @@ def extactic_cost(derivation: Derivation, degree: int) -> int | None:
     rates = 1 + max(map(sum, derivation.table))
     points = minor_degree(as_tuples(derivation.monomials(degree)), rates)
     bits = max(c.height_bits() for rate in derivation.cleared.rates for c in rate.num.coeffs())
-    terms = comb(degree + count * max(rates - 1, 1) + size, size) * len(derivation.table)
+    terms = comb(degree + count * max(rates - 1, 1) + size, size) * comb(rates + size, size)
     words = 1 + count * (8 * rates + bits) // 64
-    return 8000 + 3 * count**2 // 2 * (points * (2 + count * words // 25) + terms * words // 500)
+    return 8000 + 3 * count**2 // 2 * (points * (2 + count * words // 25) + terms * words // 1000)
 
 
 class Extactic:
@@ -94,7 +94,9 @@ class Extactic:
         gens = self.ring.gens()
         rates = [factor * 0 for _ in gens]
         for i in range(1, len(gens)):
-            speed = 1 if len(gens) == 2 else sum(self.rng.randint(1, 9) * z for z in (1, *gens))
+            speed = self.ring.constant(1)
+            if len(gens) > 2:
+                speed = sum((self.rng.randint(1, 9) * z for z in gens), speed)
             rates[i - 1] += speed * factor.derivative(i)
             rates[i] -= speed * factor.derivative(i - 1)
         wronskian = self.wronskian(rates, line)
@@ -118,15 +120,19 @@ class Extactic:
         """Finds what passes through the roots, and tells whether each of them is explained."""
         explained = True
         for factor, _ in polynomial.factor()[1]:
-            if not (nullity := wronskian.nullity_bound(factor, self.rng)):
-                continue
-            passing = self.known_through(wronskian, factor)
-            if not passing and factor.degree() <= _MOST_FIELD_DEGREE:
-                if (solution := self.through(wronskian, factor)) is not None:
-                    self.add(solution)
-                passing = self.known_through(wronskian, factor)
-            explained &= any(nullity == self.multiples(degree) for degree in passing)
+            if not self.explain(wronskian, factor):
+                explained &= self.derivation.size == 2 and self.explain(wronskian.deeper, factor)
         return explained
+
+    def explain(self, wronskian: Wronskian, point: fmpq_poly) -> bool:
+        if not (nullity := wronskian.nullity_bound(point, self.rng)):
+            return True
+        passing = self.known_through(wronskian, point)
+        if not passing and point.degree() <= _MOST_FIELD_DEGREE:
+            if (solution := self.through(wronskian, point)) is not None:
+                self.add(solution)
+            passing = self.known_through(wronskian, point)
+        return any(nullity == self.multiples(degree) for degree in passing)
 
     def known_through(self, wronskian: Wronskian, point: fmpq_poly) -> list[int]:
         """The degrees of the known polynomials whose multiples are in the kernel at a point."""

@@ -41,11 +41,10 @@ class Families:
         """For each cofactor, a basis of its polynomials modulo the products of the known ones."""
         moduli = [list(map(self.derivation.lower, darboux.minimal)) for darboux in self.known]
         reduction = splitting_reduction(moduli, self.derivation.constants, self.rng)
-        products = reduction and _Products(
-            self.derivation, self.known, self.grade, reduction, self.rng
-        )
-        if reduction is None or products is None or products.powers is None:
-            budget.allows(False)
+        if not budget.allows(reduction is not None) or reduction is None:
+            return
+        products = _Products(self.derivation, self.known, self.grade, reduction, self.rng)
+        if not budget.allows(products.powers is not None):
             return
         operator = ModularDerivation(self.derivation, reduction, self.rng)
         # A product's cofactor is among these. So if they differ modulo the prime, a product whose

@@ -25,6 +25,7 @@ from exactint.darboux.cases import Case
 from exactint.darboux.derivation import Derivation, kernel_cost, random_member
 
 _MOST_UNKNOWNS = 2000
+_MOST_COLUMNS = 150
 
 
 def without_top(
@@ -33,6 +34,8 @@ def without_top(
     """The case without its monomials of highest degree, if f is proved to lack them."""
     degrees = np.array([sum(monomials[i]) for i in case.live])
     top = degrees == degrees.max()
+    if top.sum() > _MOST_COLUMNS:
+        return None
     reduction = Reduction.draw(case.field, rng)
     parts = _top_matrices(derivation, [monomials[i] for i in case.live[top]], case, reduction)
     width, free, before = int(top.sum()), len(parts) - 1, None

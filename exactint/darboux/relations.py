@@ -11,6 +11,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from itertools import count
 from random import Random
@@ -95,6 +96,12 @@ def relations(derivation: Derivation, polynomials: Sequence[Darboux], top: int) 
     raise AssertionError
 
 
+def _height(integral: Integral) -> tuple[Fraction, bool]:
+    """For a rational function, the degrees above and below together, and whether it is a quotient."""
+    powers = [f.grade * f.count * (w[0].rational() or 0) for f, w in integral.weights.items()]
+    return Fraction(sum(map(abs, powers))), min(powers) < 0 < max(powers)
+
+
 @dataclass(frozen=True, eq=False)
 class _Term:
     """A logarithm, or the time: a term whose derivative is a known polynomial."""
@@ -121,12 +128,13 @@ class _Builder:
         self._logarithms: dict[Darboux, list[Integers]] = {}
 
     def run(self) -> Relations:
-        zero = self.field.zero
-        for darboux in self.polynomials:
-            if not any(darboux.cofactor) and not self.is_full():
-                self.offer(Integral(darboux.norm, {}, zero))
-        for integral in self.rational_functions():
-            self.offer(integral)
+        zero, one = self.field.zero, self.field.one
+        rational = [
+            Integral(zero, {f: [one]}, zero) for f in self.polynomials if not any(f.cofactor)
+        ]
+        for integral in sorted([*rational, *self.rational_functions()], key=_height):
+            if not self.is_full():
+                self.offer(integral)
         origin = np.zeros((1, self.size), dtype=np.int64)
         self.solve(self.field.one, zero, origin[:0], Budget(_STEPS))
         cut = self.quotients()
@@ -175,7 +183,7 @@ class _Builder:
         if darboux not in self._logarithms:
             minimal = reduced(darboux.minimal, self.point)
             common, inverse, _ = reduced(darboux.polynomial, self.point).xgcd(minimal)
-            if common != 1:
+            if common.degree() != 0:
                 raise UnluckyError("a Darboux polynomial vanishes at the point")
             partials = np.stack(list(map(self.partials, darboux.polynomial)), axis=1).tolist()
             parts = [nmod_poly(p, self.prime) * inverse * minimal.derivative() for p in partials]
@@ -194,7 +202,7 @@ class _Builder:
         return [darboux for darboux in self.polynomials if any(darboux.cofactor)]
 
     def rational_functions(self) -> Iterator[Integral]:
-        """The relations with integer weights, the shortest first."""
+        """The relations with integer weights: a reduced basis of their lattice."""
         if not self.moving:
             return
         sums = [darboux.summed([self.field.one]) for darboux in self.moving]
@@ -203,12 +211,10 @@ class _Builder:
         for column, total in enumerate(sums):
             for monomial, value in (total.num * (common / total.den)).terms():
                 rows.setdefault(monomial, [fmpq(0)] * width)[column] = value
-        matrix = fmpq_mat(list(rows.values()) or [[0] * width]).numer_denom()[0]
-        echelon, transform = matrix.transpose().hnf(transform=True)
+        matrix = fmpq_mat(list(rows.values()) or [[fmpq(0)] * width]).numer_denom()[0]
+        echelon, transform = matrix.transpose().hnf(True)
         lattice = transform.tolist()[echelon.rank() :]
         vectors = [list(map(int, v)) for v in fmpz_mat(lattice).lll().tolist()] if lattice else []
-        heights = [darboux.grade * darboux.count for darboux in self.moving]
-        vectors.sort(key=lambda v: sum(abs(k) * h for k, h in zip(v, heights, strict=True)))
         for vector in vectors:
             weights = {
                 f: self.power(f, 0, k) for f, k in zip(self.moving, vector, strict=True) if k

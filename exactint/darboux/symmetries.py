@@ -31,7 +31,7 @@ def symmetry_conditions(derivation: Derivation) -> list[Condition]:
         return components
 
     columns = [column([-rate for rate in rates]), *(column(bracket(*g)) for g in generators)]
-    conditions = []
+    conditions: list[Condition] = []
     for vector in kernels.kernel(rows_of(columns), len(columns), derivation.constants):
         rate, *weights = map(derivation.lift, vector)
         forms: dict[Exponents, Terms] = {}

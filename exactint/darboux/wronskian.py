@@ -18,6 +18,7 @@ from exactint.algebra.fields import Element, Exponents, Field, theta_polynomial
 from exactint.algebra.modular import Reduction
 
 _SPARE_ROWS = 2
+_MORE_SPARE_ROWS = 9
 
 
 class Wronskian:
@@ -29,8 +30,10 @@ class Wronskian:
         monomials: Sequence[Exponents],
         slopes: Sequence[int],
         offsets: Sequence[int],
+        spare: int = _SPARE_ROWS,
     ) -> None:
-        self.monomials, self.flow = monomials, rates
+        self.monomials, self.flow, self.spare = monomials, rates, spare
+        self.line = slopes, offsets
         first, *others = rates[0].context().gens()
         self.chart = [
             first,
@@ -45,7 +48,12 @@ class Wronskian:
     def rows(self) -> list[list[fmpz_poly]]:
         one = self.chart[0] ** 0
         functions = [prod(map(pow, self.chart, m), start=one) for m in self.monomials]
-        return _derivatives(self.rates, functions)
+        return _derivatives(self.rates, functions, self.spare)
+
+    @cached_property
+    def deeper(self) -> Wronskian:
+        """More rows, for points at which an orbit has a contact of unusually high order."""
+        return Wronskian(self.flow, self.monomials, *self.line, _MORE_SPARE_ROWS)
 
     def keeps(self, polynomial: fmpq_mpoly) -> bool:
         """Whether the zeros of a squarefree polynomial are invariant."""
@@ -99,7 +107,7 @@ class Wronskian:
             rates = [rate / w for rate in rates]
         else:
             rates, monomials = [rate % w for rate in rates], [m for m in monomials if not m[0]]
-        rows = _derivatives(rates, [ring.from_dict({m: 1}) for m in monomials])
+        rows = _derivatives(rates, [ring.from_dict({m: 1}) for m in monomials], self.spare)
         return fmpz_mat([[entry[0] for entry in row] for row in rows]).rank() == len(monomials)
 
 
@@ -108,13 +116,18 @@ def minor_degree(monomials: Sequence[Exponents], degree: int) -> int:
     return sum(map(sum, monomials)) + max(degree - 1, 0) * (comb(len(monomials), 2) + 1)
 
 
-def _derivatives(rates: Sequence[fmpq_mpoly], functions: list[fmpq_mpoly]) -> list[list[fmpz_poly]]:
+def _derivatives(
+    rates: Sequence[fmpq_mpoly], functions: list[fmpq_mpoly], spare: int
+) -> list[list[fmpz_poly]]:
     """The functions and their derivatives on the first axis, each row up to a constant factor."""
-    rows = []
-    for _ in range(len(functions) + _SPARE_ROWS):
+    rows: list[list[fmpz_poly]] = []
+    for left in reversed(range(len(functions) + spare)):
         if rows:
             terms = ([f.derivative(i) * rate for i, rate in enumerate(rates)] for f in functions)
             functions = [sum(own[1:], own[0]) for own in terms]
+        # Terms this far from the axis cannot reach it in the derivatives that are left.
+        for across in rates[0].context().gens()[1:]:
+            functions = [f % across ** (left + 1) for f in functions]
         row = list(map(_on_axis, functions))
         scale = lcm(*(int(entry.denom()) for entry in row))
         integral = [(entry * scale).numer() for entry in row]
