@@ -12,18 +12,24 @@ from exactint.algebra.fields import Element, Field
 
 def evaluate(polynomial: fmpq_mpoly, values: Sequence[Element], target: Field) -> Element:
     """The value of a rational polynomial at one element for each of its generators."""
-    degrees = polynomial.degrees()
-    if all(d <= 0 or value.den.is_one() for d, value in zip(degrees, values, strict=True)):
+    used = [(i, int(d), values[i]) for i, d in enumerate(polynomial.degrees()) if d > 0]
+    # FLINT's composition has a setup cost that grows with the square of the generators.
+    if len(polynomial) > len(values) // 4 and all(value.den.is_one() for _, _, value in used):
         composed = polynomial.compose(*(value.num for value in values), ctx=target.ring)
         return target.element(composed)
-    total = target.zero
+    total, below = target.zero.num, target.one.num
     for monomial, coefficient in polynomial.terms():
-        term = target(coefficient)
-        for value, exponent in zip(values, monomial, strict=True):
+        term = target.ring.constant(coefficient)
+        for i, degree, value in used:
+            exponent = int(monomial[i])
             if exponent:
-                term *= value ** int(exponent)
+                term *= value.num**exponent
+            if exponent < degree and not value.den.is_one():
+                term *= value.den ** (degree - exponent)
         total += term
-    return total
+    for _, degree, value in used:
+        below *= value.den**degree
+    return target.element(total, below)
 
 
 @dataclass(frozen=True)

@@ -84,7 +84,7 @@ class Balance:
                 starts = [sign * sympy.Rational(lag) for lag in lags if lag is not None]
                 starts += (r for r in exponents if r.free_symbols or sign * _real_part(r) > 0)
                 shift = min(starts, key=lambda r: (bool(r.free_symbols), _size(r)), default=0)
-            found += (sympy.expand(rho - shift) for rho in exponents)
+            found += (rho - shift if shift == 0 else sympy.expand(rho - shift) for rho in exponents)
         return _in_order(found)
 
     @property

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _INDEXED_DEGREE = 12
 """Past this degree, SymPy takes too long to number the roots of a polynomial."""
 _SHORT_MODULUS = 12
-_REWRITTEN_DEGREES = range(3, 17)
+_REWRITTEN_DEGREES = range(3, 9)
 """In these fields a coefficient is often much simpler than a polynomial in θ makes it look."""
 
 

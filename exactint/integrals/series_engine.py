@@ -41,7 +41,7 @@ _MOST_DRAWS = 64
 _FINEST_GRID = 12
 _MOST_ORDERS = 600
 _PRIME_TRIALS = 200
-_WORK, _PRINCIPAL_WORK, _ORDER_COST = 8_000_000, 30, 3000
+_WORK, _PRINCIPAL_WORK, _ORDER_COST = 8_000_000, 30, 800
 _MOST_NUMBERS = 2**24
 """The most series coefficients that one run holds."""
 
@@ -208,7 +208,7 @@ class SeriesEngine:
             length = min(one.shape[2] for one in draws)
             series = np.concatenate([one[:, :, :length] for one in draws], axis=1)
             samples = series.shape[1]
-            budget.spend(samples * cost + _ORDER_COST * length * len(draws))
+            budget.spend(samples * cost + _ORDER_COST * self.flow.size * length * len(draws))
             products = substitution.monomial_series(series, exponents[columns], prime)
             gained, first = 0, 0
             for block in blocks:

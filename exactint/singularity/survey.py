@@ -22,7 +22,9 @@ class Survey:
     """Whether the balances are wanted for their own sake, and so are worth a longer search."""
 
     def budget(self) -> Budget:
-        return Budget(15_000, 1000, 40) if self.thorough else Budget(1500, 250, 24)
+        # Steps take longer with more symbols, so a large model gets fewer of them.
+        steps = 18_000 // max(12, self.flow.size + len(self.flow.parameters) // 4)
+        return Budget(8 * steps, 1000, 40) if self.thorough else Budget(steps, 250, 24)
 
     @cached_property
     def _scalings(self) -> tuple[list[Scaling], bool]:

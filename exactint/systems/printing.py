@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, cmp_to_key
 from typing import Any
 
@@ -68,20 +68,31 @@ class Printer:
 
     def text(self, expression: Any) -> str:
         """SymPy's syntax, in a form that the input grammar reads back."""
-        return _Text(self._names, {*self._steps, *self._objects}).doprint(
-            sympy.sympify(expression, strict=True)
-        )
+        printer = _Text(self._names, {*self._steps, *self._objects})
+        return printer.doprint(_roots_as_names(expression, printer.doprint))
 
     def latex(self, expression: Any) -> str:
         taken = "i" in self._steps
         plain = {thing: sympy.Symbol(n) for thing, n in self._names.items() if not thing.is_Symbol}
-        expression = sympy.sympify(expression, strict=True).xreplace(plain)
-        order = "none" if expression.has(sympy.CRootOf) else None
-        return sympy.latex(expression, imaginary_unit="ri" if taken else "i", order=order)
+        expression = _roots_as_names(expression, sympy.latex).xreplace(plain)
+        verbatim = {one: one.name for one in expression.atoms(_Root)}
+        return sympy.latex(expression, imaginary_unit="ri" if taken else "i", symbol_names=verbatim)
 
     @cached_property
     def _theta_powers(self) -> list[Any]:
         return theta_powers(self._spelling)
+
+
+class _Root(sympy.Symbol):  # type: ignore[misc]
+    """A stand-in for a CRootOf, named as that prints."""
+
+
+def _roots_as_names(expression: Any, write: Callable[[Any], str]) -> Any:
+    """SymPy's printers evaluate each CRootOf, slowly, when they sort terms or look for signs."""
+    expression = sympy.sympify(expression, strict=True)
+    return expression.xreplace(
+        {root: _Root(write(root)) for root in expression.atoms(sympy.CRootOf)}
+    )
 
 
 def theta_powers(spelling: Spelling) -> list[Any]:
@@ -202,8 +213,7 @@ class _Text(StrPrinter):  # type: ignore[misc]
         rows = _monomials(total) if len(total.args) > _LONG else None
         if rows is None:
             # SymPy evaluates every number to sort the terms.
-            costly = len(total.args) > _UNSORTED or total.has(sympy.CRootOf)
-            return super()._print_Add(total, "none" if costly else order)
+            return super()._print_Add(total, "none" if len(total.args) > _UNSORTED else order)
         symbols = sorted({s for _, powers in rows for s in powers}, key=sympy.default_sort_key)
         names = [self._print(symbol) for symbol in symbols]
         table = [([powers.get(symbol, 0) for symbol in symbols], c) for c, powers in rows]
