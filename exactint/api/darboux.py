@@ -117,12 +117,12 @@ class DarbouxResult(Report):
 
     def _lines(self) -> Iterator[Line]:
         generic = ", for generic values of the parameters" if self.system.parameters else ""
-        scope = f"of degree at most {self.degree}{generic}"
+        scope = f"up to degree {self.degree}{generic}"
         if not self.darboux:
             none = "Theorem. There is" if self.complete else "The search found"
             yield say(f"{none} no Darboux polynomial {scope}.")
         else:
-            yield say(f"Irreducible Darboux polynomials {scope}, with f' = K f:")
+            yield say(f"Irreducible Darboux polynomials and their cofactors, {scope}:")
             for i, entry in enumerate(self.darboux, 1):
                 polynomial = (label("f", i), EQUALS, entry.polynomial)
                 yield show(*polynomial, _GAP, label("K", i), EQUALS, entry.cofactor)

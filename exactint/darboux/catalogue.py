@@ -80,21 +80,10 @@ class _Ladder:
     def settle(self, grade: int, sound: bool) -> tuple[list[Darboux], bool]:
         """The new polynomials of a grade, and whether that is all of them."""
         derivation = self.derivation
-        # Who asks for a high degree is willing to wait longer.
-        whole = self.steps * max(grade, _ROUTINE_GRADE) ** 3 // _ROUTINE_GRADE**3
-        # Past a grade that was too hard, the next ones rarely repay the full effort.
-        whole //= 2 ** (grade - self.proved - 1)
-        share = max(whole - self.spent // 2, whole // 8)
+        whole = self.allowance(grade)
         if self.spent > whole // 40 and self.search(grade, Budget(whole // 4)).lacks_top():
             return [], True
-        special = self.special if self.search_failed or derivation.size == 2 else None
-        cost = extactic_cost(special.derivation if special else derivation, grade)
-        if cost is not None and cost > (2 * whole if derivation.size == 2 else whole):
-            cost = None
-        if cost is not None and self.search_failed:
-            share = min(share, cost // 4 if special is None else whole // 4)
-        elif cost is not None and derivation.size == 2:
-            share = min(share, cost // 3 + whole // 20 if special is None else whole // 2)
+        share, cost = self.plan(grade, whole)
         budget = Budget(share)
         cofactors = self.search(grade, budget).everything()
         self.spent += share - budget.steps
@@ -115,6 +104,30 @@ class _Ladder:
                 Cofactor.of(derivation.constants, s.embed, s.cofactor) for s in solutions
             )
         return self.members(grade, cofactors, whole)[0], False
+
+    def allowance(self, grade: int) -> int:
+        # Who asks for a high degree is willing to wait longer.
+        steps = self.steps * max(grade, _ROUTINE_GRADE) ** 3 // _ROUTINE_GRADE**3
+        # Past a grade that was too hard, the next ones rarely repay the full effort.
+        return steps // 2 ** (grade - self.proved - 1)
+
+    def plan(self, grade: int, whole: int) -> tuple[int, int | None]:
+        """The steps for the search for cofactors, and the cost of the extactic route if it is open.
+
+        The search is far quicker on sparse systems, so it always goes first. It gets little where
+        the other route is sure to work, in the plane, or where it has failed before.
+        """
+        planar = self.derivation.size == 2
+        share = max(whole - self.spent // 2, whole // 8)
+        special = self.special if self.search_failed or planar else None
+        cost = extactic_cost(special.derivation if special else self.derivation, grade)
+        if cost is None or cost > (2 * whole if planar else whole):
+            return share, None
+        if self.search_failed:
+            return min(share, whole // 4 if special else cost // 4), cost
+        if planar:
+            return min(share, whole // 2 if special else cost // 3 + whole // 20), cost
+        return share, cost
 
     def members(
         self, grade: int, cofactors: list[Cofactor], steps: int

@@ -11,7 +11,6 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from itertools import count
 from random import Random
@@ -96,10 +95,10 @@ def relations(derivation: Derivation, polynomials: Sequence[Darboux], top: int) 
     raise AssertionError
 
 
-def _height(integral: Integral) -> tuple[Fraction, bool]:
-    """For a rational function, the degrees above and below together, and whether it is a quotient."""
-    powers = [f.grade * f.count * (w[0].rational() or 0) for f, w in integral.weights.items()]
-    return Fraction(sum(map(abs, powers))), min(powers) < 0 < max(powers)
+def _height(integral: Integral) -> tuple[int, bool]:
+    """For a rational function: the sum of its two degrees, and whether it is a quotient."""
+    powers = [f.grade * f.count * int(w[0].rational() or 0) for f, w in integral.weights.items()]
+    return sum(map(abs, powers)), min(powers) < 0 < max(powers)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +136,10 @@ class _Builder:
                 self.offer(integral)
         origin = np.zeros((1, self.size), dtype=np.int64)
         self.solve(self.field.one, zero, origin[:0], Budget(_STEPS))
-        cut = self.quotients()
+        self.solve(one, zero, self.derivation.monomials(self.top), Budget(_STEPS))
+        cut = self.quotients(Budget(_STEPS), short=False)
+        if cut is not None:
+            self.quotients(Budget(_STEPS // 2), short=True)
         return Relations(self.integrals, self.timed, cut)
 
     def is_full(self) -> bool:
@@ -234,10 +236,12 @@ class _Builder:
             found.append(_Term(time, self.derivation.clock, self.gradient(time)))
         return found
 
-    def quotients(self) -> int | None:
-        """Tries g = h/Q for ever larger Q. Returns the grade that it reached, if it stops early."""
-        budget, grades = Budget(_STEPS), [darboux.grade for darboux in self.polynomials]
-        self.solve(self.field.one, self.field.zero, self.derivation.monomials(self.top), budget)
+    def quotients(self, budget: Budget, short: bool) -> int | None:
+        """Tries g = h/Q for ever larger Q. If it stops early, it returns the grade that it reached.
+
+        The grade of h is the sum of that of Q and the one asked for; if `short`, the larger.
+        """
+        grades = [darboux.grade for darboux in self.polynomials]
         for level in range(1, 2 * self.top + 2) if grades else ():
             if level > self.top or len(self.integrals) >= self.size - 1:
                 budget.steps = min(budget.steps, _OPTIONAL_STEPS)
@@ -245,17 +249,16 @@ class _Builder:
             budget.allows(space.count(_MOST_DENOMINATORS) is not None)
             for powers in space.exponents.tolist() if budget.complete else ():
                 if space.grade(powers) == level and budget.complete and not self.is_full():
-                    self.over(
-                        [(f, k) for f, k in zip(self.polynomials, powers, strict=True) if k], budget
-                    )
-            if len(self.integrals) >= self.size - 1 and not budget.complete or self.is_full():
-                return None
-            if not budget.complete:
-                return level - 1 if level <= self.top else None
+                    factors = [(f, k) for f, k in zip(self.polynomials, powers, strict=True) if k]
+                    own = sum(f.grade * f.count * k for f, k in factors)
+                    self.over(factors, max(self.top, own) if short else self.top + own, budget)
+            if self.is_full() or not budget.complete:
+                return (
+                    None if level > self.top or len(self.integrals) >= self.size - 1 else level - 1
+                )
         return None
 
-    def over(self, factors: list[tuple[Darboux, int]], budget: Budget) -> None:
-        grade = self.top + sum(f.grade * f.count * k for f, k in factors)
+    def over(self, factors: list[tuple[Darboux, int]], grade: int, budget: Budget) -> None:
         size = MonomialSpace.graded(self.derivation.grades, grade).count(_MOST_UNKNOWNS)
         if budget.allows(size is not None and kernel_cost(size) <= budget.steps):
             denominator = product_of([f.norm for f, _ in factors], [k for _, k in factors])

@@ -48,7 +48,7 @@ def test_the_report_comes_as_text_json_and_latex(capsys):
 
 def test_an_empty_list_is_a_theorem():
     result = find_darboux("x' = y; y' = -x + (1 - x^2)*y", degree=3)
-    assert "Theorem. There is no Darboux polynomial of degree at most 3." in str(result)
+    assert "Theorem. There is no Darboux polynomial up to degree 3." in str(result)
 
 
 def test_what_is_not_proved_is_said_and_the_plain_ones_are_still_found():

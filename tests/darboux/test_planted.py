@@ -175,5 +175,5 @@ def test_special_parameter_values_prove_nothing_that_is_not_rigid():
     merged, apart = (Derivation(System(f"x' = x^2 - {a}; y' = x*y + 3")._flow) for a in (0, 2))
     for derivation, rigid in ((merged, False), (apart, True)):
         known = catalogue(derivation, 1).polynomials
-        support = derivation.cofactor_monomials
+        support = apart.cofactor_monomials
         assert is_rigid(derivation, known, 1, support, Random(0)) == rigid
