@@ -65,6 +65,7 @@ class _Solver:
         """The distinct factors that hold an unknown."""
         key = str(polynomial)
         if key not in self.known:
+            self.budget.spend(len(key) // 3000)
             self.known[key] = [
                 factor for factor, _ in polynomial.factor()[1] if self.unknowns_in(factor)
             ]
@@ -80,7 +81,7 @@ class _Solver:
                 yield point
 
     def descend(self, branch: _Branch) -> Iterator[Morphism]:
-        sizes = [len(equation) for equation in branch.equations]
+        sizes = list(map(_size, branch.equations))
         if not self.budget.spend(1 + len(sizes) // 6 + sum(sizes) // 50):
             return
         if not self.budget.allows(max(sizes, default=0) <= self.budget.terms):
@@ -157,7 +158,9 @@ class _Solver:
         generator = pivot.context().gen(unknown)
         initial = pivot // generator**degree
         while (excess := polynomial.degrees()[unknown] - degree) >= 0:
-            if not self.budget.allows(len(polynomial) <= 4 * self.budget.terms):
+            size = _size(polynomial)
+            affordable = self.budget.spend(size * len(pivot) // 2000)
+            if not self.budget.allows(affordable and size <= 4 * self.budget.terms):
                 return polynomial * 0 + 1
             lead = polynomial // generator ** (degree + excess)
             common = lead.gcd(initial)
@@ -235,6 +238,12 @@ def _product(factors: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
     for factor in factors[1:]:
         product = product * factor
     return product
+
+
+def _size(polynomial: fmpq_mpoly) -> int:
+    """The number of terms, with long coefficients counted as several."""
+    bits = 0 if polynomial.is_zero() else polynomial.leading_coefficient().height_bits()
+    return len(polynomial) * (1 + bits // 500)
 
 
 def _cost(polynomial: fmpq_mpoly, unknown: int) -> tuple[int, ...]:
