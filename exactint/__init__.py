@@ -3,34 +3,28 @@
 The names here are the public interface. Everything in the subpackages may change.
 """
 
-from exactint.api.analysis import Analysis, analyze
-from exactint.api.ansatz import Ansatz
-from exactint.api.check import CheckResult, check_certificate
-from exactint.api.darboux import DarbouxResult, find_darboux
-from exactint.api.find import FindResult, find_integrals
-from exactint.api.scan import ScanResult, scan_parameter
-from exactint.api.verify import is_integral
-from exactint.batch.runner import BatchSummary, run_batch
-from exactint.errors import ExactintError, InputError, LimitError
-from exactint.systems.system import System
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "Analysis",
-    "Ansatz",
-    "BatchSummary",
-    "CheckResult",
-    "DarbouxResult",
-    "ExactintError",
-    "FindResult",
-    "InputError",
-    "LimitError",
-    "ScanResult",
-    "System",
-    "analyze",
-    "check_certificate",
-    "find_darboux",
-    "find_integrals",
-    "is_integral",
-    "run_batch",
-    "scan_parameter",
-]
+__version__ = "1.0.0"
+
+
+def _starts_the_command_line() -> bool:
+    program = "".join(sys.argv[:1])
+    return "exactint" in (sys.orig_argv if program == "-m" else [PurePath(program).stem])
+
+
+# A program gets everything at once, so that its first call does not pay for the loading. The
+# command line loads what it needs later, once it has answered --help and can handle Ctrl-C.
+if TYPE_CHECKING or not _starts_the_command_line():
+    from exactint.library import *  # noqa: F403
+    from exactint.library import __all__ as __all__
+else:
+
+    def __getattr__(name: str) -> Any:
+        if find_spec(f"exactint.{name}") is not None:
+            raise AttributeError(name)
+        return getattr(import_module("exactint.library"), name)

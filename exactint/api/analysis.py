@@ -12,7 +12,7 @@ from exactint.api import analysis_report, options
 from exactint.api.embeddings import Embedding, embeddings
 from exactint.api.report import Line, Report
 from exactint.errors import InputError, LimitError
-from exactint.progress import Progress, silent
+from exactint.progress import Progress
 from exactint.singularity import balances, painleve
 from exactint.singularity.compatibility import SymbolicSeries, symbolic_series
 from exactint.singularity.scalings import LEFT, RIGHT, Scaling, dominant_part
@@ -93,13 +93,15 @@ class Balance:
         return self._own_series.compatible
 
     @cached_property
-    def obstructions(self) -> dict[Fraction, list[Expr]]:
+    def obstructions(self) -> dict[Expr, list[Expr]]:
         """For each exponent with a logarithm, what must vanish in the parameters to avoid it.
 
         The list is empty where no value of the parameters does.
         """
+        import sympy
+
         found = self._own_series.obstructions
-        return {one.exponent: list(map(self._embed, one.conditions)) for one in found}
+        return {sympy.Rational(o.exponent): list(map(self._embed, o.conditions)) for o in found}
 
     def series(self, order: int, direction: Direction | None = None) -> dict[Symbol, Expr]:
         """Each variable through `order` powers of τ past τ^(−λ_i), with constants as symbols.
@@ -171,6 +173,9 @@ class Analysis(Report):
         """False where the search for balances was cut short."""
         verdict = painleve.judge(singular, survey.complete)
         self.painleve, self.painleve_reason = verdict.outcome, verdict.reason
+        places = (k for k, one in enumerate(self.balances, 1) if one._balance is verdict.balance)
+        if self.painleve != "passes" and (place := next(places, None)):
+            self.painleve_reason += f", at balance {place}"
         scalings = [survey.dominant, *(balance.scaling for balance in survey.balances)]
         self._scalings = {s: dominant_equations(system, s) for s in dict.fromkeys(scalings) if s}
         self._tau = local_time(system)
@@ -193,7 +198,7 @@ def analyze(system: Any, *, order: int | None = None, progress: Progress | None 
     ('passes', [-1, 0, 6])
     """
     order = None if order is None else _checked_order(order)
-    return Analysis(options.as_system(system), order, progress or silent)
+    return Analysis(options.as_system(system), order, options.callback(progress))
 
 
 def dominant_equations(system: System, scaling: Scaling) -> dict[Symbol, Expr]:

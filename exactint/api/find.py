@@ -160,7 +160,7 @@ def find_integrals(
     >>> find_integrals("x' = y; y' = -x - 3x^2").integrals
     [2*x**3 + x**2 + y**2]
     """
-    method, progress = options.method(method), progress or silent
+    method, progress = options.method(method), options.callback(progress)
     progress("choosing the ansatz", 0.0)
     if not isinstance(system, Ansatz):
         system = Ansatz(

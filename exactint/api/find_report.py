@@ -87,12 +87,23 @@ def lines(result: FindResult) -> Iterator[Line]:
             ".",
             f" That is {origin}." * bool(origin),
         )
+    if _misses_hamiltonian(result):
+        yield say("The Hamiltonian is an integral, but lies outside this ansatz.")
     yield BLANK
     yield from _all_degrees(result)
     yield BLANK
     yield say(_method(result))
     if result._wants_svd:
         yield say(*_svd(result))
+
+
+def _misses_hamiltonian(result: FindResult) -> bool:
+    flow, space = result._flow, result.ansatz._choice.space
+    if flow.hamiltonian is None or flow.derivative(flow.hamiltonian):
+        return False
+    if not flow.hamiltonian.is_laurent(flow.size):
+        return True
+    return any(any(e) and e not in space for e in flow.hamiltonian.terms(flow.size))
 
 
 def _names(result: FindResult) -> list[Notation]:

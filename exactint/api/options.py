@@ -8,6 +8,7 @@ from numbers import Integral, Rational
 from typing import Any, Literal, get_args
 
 from exactint.errors import InputError, LimitError
+from exactint.progress import Progress, silent
 from exactint.systems.system import System
 
 Method = Literal["auto", "series", "direct"]
@@ -18,6 +19,12 @@ _LARGEST = 10**12
 
 def as_system(system: Any) -> System:
     return system if isinstance(system, System) else System(system)
+
+
+def callback(progress: Progress | None) -> Progress:
+    if progress is not None and not callable(progress):
+        raise InputError("progress must be a function of a stage and the share that is done")
+    return progress or silent
 
 
 def whole(name: str, value: Any, least: int) -> int:

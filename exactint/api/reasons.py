@@ -92,7 +92,7 @@ def _spectrum(embed: Embedding, matrix: Matrix) -> list[Part]:
                 pieces += ([root] for root in embed.roots(factor) * times)
             else:
                 pieces += [["the roots of ", embed.polynomial(factor)]] * times
-    return [part for piece in pieces for part in (", ", *piece)][1:]
+    return [part for piece in sorted(pieces, key=len) for part in (", ", *piece)][1:]
 
 
 def _rank(bound: Bound) -> str:

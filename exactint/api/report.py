@@ -10,12 +10,14 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from exactint.systems.names import spelled
 from exactint.systems.system import System
 
 if TYPE_CHECKING:
     from sympy import Expr
 
 _WIDTH = 100
+_FORMULA_WIDTH = 55
 _SPECIAL = re.compile(r"[\\{}$&#%_^~<>]")
 _SPELLED = {
     "\\": r"\textbackslash{}",
@@ -154,7 +156,7 @@ class Report(ABC):
         for line in self._all_lines():
             if line.displayed:
                 body = "".join(map(formula, line.parts))
-                paragraphs.append(f"$${body}$$" if for_notebook else rf"\[ {body} \]")
+                paragraphs.append(f"$${body}$$" if for_notebook else _display(body))
             elif line.parts:
                 pieces = []
                 for are_words, run in groupby(line.parts, key=lambda part: isinstance(part, str)):
@@ -169,4 +171,27 @@ class Report(ABC):
 
 def _escaped(words: str) -> str:
     words = _SPECIAL.sub(lambda match: _SPELLED.get(match[0], "\\" + match[0]), words)
+    words = "".join(c if spelled(c) == c else _greek(spelled(c)) for c in words)
     return words.replace("--", "-{}-")
+
+
+def _greek(word: str) -> str:
+    import sympy
+
+    return rf"\ensuremath{{{sympy.latex(sympy.Symbol(word))}}}"
+
+
+def _display(body: str) -> str:
+    """A long formula is broken before signs and after commas that lie outside all brackets."""
+    rows, depth = [""], 0
+    for piece in re.split(r"(\\left|\\right|[{}]| [-+] |,\\ )", body):
+        depth += (piece in ("{", r"\left")) - (piece in ("}", r"\right"))
+        full = not depth and len(re.sub(r"\\[a-z]+|[{}^_ ]", "", rows[-1])) > _FORMULA_WIDTH
+        if full and piece in (" + ", " - "):
+            rows.append("")
+        rows[-1] += piece
+        if full and piece == ",\\ ":
+            rows.append("")
+    if len(rows) == 1:
+        return rf"\[ {body} \]"
+    return "\\begin{multline*}\n" + " \\\\\n".join(rows) + "\n\\end{multline*}"

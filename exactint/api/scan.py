@@ -13,7 +13,7 @@ from exactint.api.find import FindResult, solve
 from exactint.api.report import BLANK, EQUALS, Line, Notation, Report, label, listed, say, show
 from exactint.errors import InputError
 from exactint.integrals.ansatz import MAX_UNKNOWNS
-from exactint.progress import Progress, silent
+from exactint.progress import Progress
 from exactint.scan.values import Root, special_roots
 from exactint.systems.names import spelled
 from exactint.systems.system import System
@@ -140,7 +140,7 @@ def scan_parameter(
     >>> [entry.value for entry in scan.special]
     [1/3, 2, 16/3]
     """
-    system, progress = options.as_system(system), progress or silent
+    system, progress = options.as_system(system), options.callback(progress)
     place = _place(system, parameter)
     if degree is None and weight is None and terms is None:
         degree = DEFAULT_DEGREE
@@ -161,7 +161,10 @@ def _place(system: System, parameter: str | Symbol | None) -> int:
     """The parameter's place among the symbols of the system's field."""
     flow = system._flow
     names = flow.parameters
-    known = f"Its symbolic parameters are {', '.join(names)}." if names else "It has none."
+    known = f"Its symbolic parameters are {', '.join(names)}."
+    if not names:
+        remedy = "A name that was given a value is no longer a parameter."
+        raise InputError("the system has no symbolic parameter to scan", remedy)
     if parameter is None and len(names) != 1:
         raise InputError("name the parameter of the system to scan, with --parameter", known)
     name = names[0] if parameter is None else str(parameter).strip()

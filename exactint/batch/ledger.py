@@ -11,7 +11,7 @@ from exactint.batch.jobs import FORMAT, Record
 from exactint.errors import InputError
 
 _OPENING = b'{"format": '
-_KEPT = ("status", "timeout")
+_KEPT = ("source", "status", "timeout", "error")
 
 
 class Ledger:

@@ -62,7 +62,7 @@ def parse(data: bytes, limits: Limits) -> Certificate:
         raise MalformedError("not JSON text, or nested or numbered past all use") from None
     if isinstance(raw, dict) and _integer(raw.get("format"), "format") != 1:
         raise MalformedError(f"format {raw['format']} is not known; this checker reads format 1")
-    raw = _object(raw, "the certificate", _KEYS)
+    raw = _object(raw, "top level", _KEYS)
     variables, parameters = (_list(raw[key], key) for key in ("variables", "parameters"))
     names, size = variables + parameters, len(variables)
     limits.hold(len(names), _MOST_SYMBOLS, "names")

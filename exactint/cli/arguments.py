@@ -3,11 +3,10 @@
 import argparse
 import math
 from collections.abc import Sequence
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from exactint.integrals.ansatz import MAX_UNKNOWNS
+import exactint
 
 _EPILOG = """\
 examples:
@@ -29,7 +28,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        print(f"exactint {metadata.version('exactint')}")
+        print(f"exactint {exactint.__version__}")
         parser.exit()
 
 
@@ -131,9 +130,8 @@ def _add_ansatz(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--max-unknowns",
         type=int,
-        default=MAX_UNKNOWNS,
         metavar="N",
-        help="the limit on the size of the ansatz; default: %(default)s",
+        help="raise or lower the limit on the size of the ansatz",
     )
 
 

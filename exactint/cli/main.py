@@ -1,43 +1,22 @@
 """The entry point: streams, signals and exit statuses."""
 
-from __future__ import annotations
-
 import io
 import os
 import signal
 import sys
-from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import nullcontext
-from pathlib import Path
 
-from exactint import files
-from exactint.api.check import read_certificate
-from exactint.batch.cluster import dask_executor
-from exactint.batch.runner import run_batch
-from exactint.cli import arguments as command_line
-from exactint.cli import sources, verbs
-from exactint.cli.meter import Meter
-from exactint.errors import ExactintError, InputError
-from exactint.isolation import CrashError, OutOfTimeError, Worker
-from exactint.systems.reading import read_file, split_values
-from exactint.systems.system import example_names, example_path
+from exactint.cli.arguments import parse
+from exactint.errors import ExactintError
+from exactint.isolation import CrashError, OutOfTimeError
 
 _STATUS = {OutOfTimeError: 3, CrashError: 4}
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    arguments = command_line.parse(sys.argv[1:] if words is None else words)
-    if arguments.__dict__.get("json") and isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
     before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        status = {"batch": _batch, "examples": _examples}.get(arguments.verb, _compute)(arguments)
-        sys.stdout.flush()
-        return status
+        return _run(sys.argv[1:] if words is None else words)
     except ExactintError as error:
         print(f"exactint: {error}", file=sys.stderr)
         return _STATUS.get(type(error), 2)
@@ -55,67 +34,17 @@ def main(words: Sequence[str] | None = None) -> int:
         signal.signal(signal.SIGTERM, before)
 
 
-def _compute(arguments: Namespace) -> int:
-    arguments.values = sources.set_values(arguments.set)
-    target: Path | None = arguments.__dict__.get("certificate")
-    if arguments.verb != "check":
-        arguments.text = sources.system_text(arguments.system)
-    elif arguments.values:
-        raise InputError("a certificate holds its own system, so --set has nothing to change")
-    else:
-        source = sys.stdin.buffer if arguments.file == "-" else Path(arguments.file)
-        arguments.text = read_certificate(source, arguments.effort)
-    if target is not None:
-        files.check_writable(target)
-        if (
-            target.exists()
-            and os.path.exists(arguments.system)
-            and target.samefile(arguments.system)
-        ):
-            raise InputError(f"the certificate would overwrite the system's own file, {target}")
-    with Worker(fork=True) as worker, Meter() as meter:
-        outcome = worker.call(verbs.answer, arguments, arguments.timeout, meter)
-    for warning in outcome.warnings:
-        print(f"exactint: warning: {warning}", file=sys.stderr)
-    try:
-        if target is not None and outcome.certificate is not None:
-            files.write_atomically(target, outcome.certificate)
-    finally:
-        print(outcome.text)
-    return outcome.status
+def _run(words: Sequence[str]) -> int:
+    arguments = parse(words)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = "utf-8" if arguments.json and stream is sys.stdout else None
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
+    # Only now, so that --help does not wait for FLINT and NumPy, and Ctrl-C is caught as they load.
+    from exactint.cli import actions
 
-def _batch(arguments: Namespace) -> int:
-    listed = sources.assignments("--grid", arguments.grid)
-    cluster = dask_executor(arguments.scheduler) if arguments.scheduler else nullcontext()
-    systems = {word: sources.locate(word) for word in arguments.systems}
-    with cluster as executor, Meter() as meter:
-        summary = run_batch(
-            systems,
-            arguments.output,
-            grid={name: split_values(values) for name, values in listed.items()},
-            values=sources.set_values(arguments.set),
-            executor=executor,
-            jobs=arguments.jobs,
-            timeout=arguments.timeout,
-            certificates=arguments.certificate,
-            progress=meter,
-            method=arguments.method,
-            svd=arguments.svd,
-            **verbs.ansatz_options(arguments),
-        )
-    print(verbs.as_json(summary.to_dict()) if arguments.json else summary)
-    return 0
-
-
-def _examples(arguments: Namespace) -> int:
-    names = [arguments.name] if arguments.name else example_names()
-    texts = {name: read_file(example_path(name)) for name in names}
-    if arguments.json:
-        print(verbs.as_json(texts))
-    elif arguments.name:
-        print(texts[arguments.name], end="")
-    else:
-        for name, text in texts.items():
-            print(f"{name:22}{text.splitlines()[0].lstrip('# ')}")
-    return 0
+    special = {"batch": actions.batch, "examples": actions.examples}
+    status = special.get(arguments.verb, actions.compute)(arguments)
+    sys.stdout.flush()
+    return status

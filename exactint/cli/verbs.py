@@ -28,7 +28,9 @@ class Outcome:
 
 def ansatz_options(arguments: Namespace) -> dict[str, Any]:
     names = ("degree", "weight", "terms", "min_exponent", "max_unknowns")
-    return {name: getattr(arguments, name) for name in names}
+    return {
+        name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None
+    }
 
 
 def as_json(answer: object) -> str:
@@ -52,13 +54,15 @@ def answer(arguments: Namespace, progress: Progress) -> Outcome:
         text, warnings = as_json(fields), fields["warnings"]
     else:
         text = report.latex() if arguments.latex else str(report)
+    certificate = None
+    if isinstance(report, FindResult) and arguments.certificate:
+        progress("writing the certificate", 1.0)
+        certificate = report._certificate_text()
     return Outcome(
         text,
         int(isinstance(report, Verification) and not report.verdict.integral),
         tuple(warnings),
-        report._certificate_text()
-        if isinstance(report, FindResult) and arguments.certificate
-        else None,
+        certificate,
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
@@ -18,19 +18,24 @@ _WORST_FIRST: tuple[Outcome, ...] = ("fails", "inconclusive", "weak", "passes")
 class Verdict:
     outcome: Outcome
     reason: str
+    balance: Balance | None = None
+    """The one that decided it, if any."""
 
 
 def judge(series: Sequence[SymbolicSeries], complete: bool) -> Verdict:
     """The verdict on the right series of the singular balances; `complete` if none is missing."""
     balances = [one.recurrence.balance for one in series]
-    verdicts = [_judge_one(one, balances, complete) for one in series]
+    verdicts = [
+        replace(_judge_one(one, balances, complete), balance=one.recurrence.balance)
+        for one in series
+    ]
     if not complete:
         verdicts.append(Verdict("inconclusive", "the search for balances did not cover every case"))
     if not series:
         verdicts.append(Verdict("inconclusive", "no balance has a singular right series"))
     worst = min(verdicts, key=lambda verdict: _WORST_FIRST.index(verdict.outcome))
     if worst.outcome == "fails" and balances[0].flow.parameters:
-        return Verdict("fails", f"for generic parameters, {worst.reason}")
+        return replace(worst, reason=f"for generic parameters, {worst.reason}")
     return worst
 
 

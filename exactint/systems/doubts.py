@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from exactint.systems.names import derivative_name, is_letter
+from exactint.systems.names import VARIANTS, derivative_name, is_letter, spelled
 from exactint.systems.outline import Outline
 from exactint.systems.vector_field import VectorField
 
@@ -14,6 +14,10 @@ def doubts(plan: Outline, flow: VectorField, needed: set[str], fixed: set[str]) 
     bare = {name.replace("_", ""): name for name in flow.variables}
     stems = [name.rstrip("0123456789") for name in flow.field.symbols]
     rates = {derivative_name(name, order) for name, order in plan.orders.items()}
+    words = {spelled(name) for name in flow.field.symbols}
+    for word in VARIANTS:
+        if {word, f"var{word}"} <= words:
+            yield f"The two forms of {word} are read as two names, {word} and var{word}."
     for name in parameters:
         if name in rates:
             yield f"{name} is read as a parameter; write a derivative with primes."

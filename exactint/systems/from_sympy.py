@@ -43,11 +43,15 @@ class Converter:
             self._trees[id(thing)] = (thing, self._convert(thing, depth + 1))
         return self._trees[id(thing)][1]
 
-    def statement(self, thing: Any) -> Node:
+    def statements(self, thing: Any) -> list[Node]:
+        """One equation, or one for each entry of an equation between matrices."""
         if isinstance(thing, sympy.Eq):
-            return Node("equation", (self.tree(thing.lhs), self.tree(thing.rhs)))
+            sides = [list(s) if isinstance(s, sympy.MatrixBase) else [s] for s in thing.args]
+            if len(sides[0]) == len(sides[1]):
+                pairs = zip(*sides, strict=True)
+                return [Node("equation", (self.tree(a), self.tree(b))) for a, b in pairs]
         if isinstance(thing, sympy.Expr) and thing.has(sympy.Derivative):
-            return Node("equation", (self.tree(thing), number(0)))
+            return [Node("equation", (self.tree(thing), number(0)))]
         raise InputError(
             f"this {type(thing).__name__} is not an equation",
             "Give Eq(x(t).diff(t), ...), Eq(H, ...), or a dict from each variable to its rate.",
@@ -98,6 +102,14 @@ class Converter:
             remedy = "Look for a division by zero, or write a symbol in its place."
             raise InputError(f"{thing} is not an algebraic number", remedy)
         kind = type(thing).__name__
+        if isinstance(thing, sympy.Indexed):
+            raise InputError(
+                f"{thing} is an indexed object", "Use plain symbols, such as x0 and x1."
+            )
+        if isinstance(thing, sympy.Piecewise):
+            raise InputError(
+                "a Piecewise is not supported", "Treat each piece as a system of its own."
+            )
         if not (thing.is_Add or thing.is_Mul or thing.is_Pow or function_named(kind)):
             raise unsupported(kind, None)
         args = tuple([self.tree(arg, depth) for arg in thing.args])

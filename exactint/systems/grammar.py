@@ -176,7 +176,7 @@ _PARSER = Lark(_GRAMMAR, parser="lalr", lexer=_NoLexer, start="items", transform
 
 def parse(source: Source, spellings: dict[str, str]) -> tuple[Node, ...]:
     """The statements or formulas of a text."""
-    normalize(source)
+    normalize(source, spellings)
     tokens = tokenize(source, spellings)
     if not tokens:
         return ()

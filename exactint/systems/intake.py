@@ -92,7 +92,7 @@ class Intake:
             if isinstance(item, str):
                 found += self._text(item)
             elif _is_sympy(item):
-                found.append(self.converter.statement(item))
+                found += self.converter.statements(item)
             else:
                 raise InputError(
                     f"a system cannot be read from a {type(item).__name__}",

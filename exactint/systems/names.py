@@ -12,7 +12,11 @@ _SMALL = (
 _WORDS = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _SMALL.split(), strict=True))
 _WORDS |= {letter.upper(): word.title() for letter, word in _WORDS.items()}
 _SPELLED = str.maketrans(_WORDS)
+VARIANTS = {"epsilon": "ϵ𝜖", "theta": "ϑ𝜗", "kappa": "ϰ𝜘", "rho": "ϱ𝜚", "phi": "ϕ𝜙", "pi": "ϖ𝜛"}
+VARIANTS |= {"sigma": "ς𝜍"}
+"""The letters that have a second form, each with the glyphs of the rarer one."""
 GREEK = frozenset(_WORDS.values()) | {"eps", "lam", "lamda", "ell", "hbar"}
+GREEK |= {f"var{word}" for word in VARIANTS}
 GREEK_PATTERN = "|".join(sorted(GREEK, key=lambda word: (-len(word), word)))
 
 _LONGEST_RUN = 40

@@ -5,9 +5,11 @@ Each rule changes spelling only. Whatever no rule knows is left in place, for th
 
 import re
 import unicodedata
+from collections.abc import Collection
+from functools import partial
 
 from exactint.systems.functions import function_named
-from exactint.systems.names import GREEK, GREEK_PATTERN
+from exactint.systems.names import GREEK, GREEK_PATTERN, VARIANTS, spelled
 from exactint.systems.nodes import Source, refusal
 
 _NAME = r"[^\W\d]\w{0,100}"
@@ -22,6 +24,7 @@ _SIGNS = {
     "‴": "'''",
     "→": "->",
     "∂": "d",
+    "ℓ": "ell",
     "ˆ": "^",
     "ⅈ": " sqrt(-1) ",
 }
@@ -36,17 +39,19 @@ _SPACES = r"[^\S\n]{2,}|[^\S\n ]"
 # Plain text has none of these, and skips all the rules.
 _SPECIAL = re.compile(
     r"[^A-Za-z0-9_ \n=+\-*/^(),;'.]|/ *[d/]|\.(?![0-9])|\*\^|\(\*|'_|\^[0-9]_|[0-9]\) *(?:\n|$)"
-    r"|D\(|end|function|using|import|from|restart|Differential|ymbol|Function"
+    r"|D\(|end|function|using|import|from|restart|Differential|ymbol|Function|ln |log "
 )
 
 
-def normalize(source: Source) -> None:
+def normalize(source: Source, known: Collection[str] = ()) -> None:
+    """`known` are the names that earlier texts of the same system have used."""
     if not _SPECIAL.search(source.text):
         return
     source.rewrite(r"(?m)#.*|^[ \t]*(?:%|//).*|\x1a\Z", "")
     source.rewrite(_SPACES, " ")
     _refuse_equation_numbers(source)
     source.rewrite(r"\(\*[^*]{0,500}\*\)", " ")
+    _variants(source, known)
     if not source.text.isascii():
         _unicode(source)
     _programs(source)
@@ -60,6 +65,8 @@ def normalize(source: Source) -> None:
     source.rewrite(r"(?<=\w)('{1,9}|\^[0-9]|\^\{[^{}]{1,20}\})(_[^\W_]+)", r"\2\1")
     if "\\" in source.text:
         _latex_accents(source)
+    source.rewrite(r"\b(ln|log) ?\|([^|\n]{1,200})\|", r"\1(abs(\2))")
+    source.rewrite(rf"(?<![^\W\d])(ln|log) +({_NAME})(?= *(?:[-+),;}}\n]|$))", r"\1(\2)")
     if "[" in source.text:
         _indices(source)
     if re.search(r"[/{] ?d|\\over", source.text):
@@ -73,6 +80,31 @@ def _refuse_equation_numbers(source: Source) -> None:
         if not function_named(match[1]):
             cause = f"{match[2]} may be the number of the equation"
             raise refusal((source, match.start(2)), cause, "Remove it, or write * before it.")
+
+
+def _variants(source: Source, known: Collection[str]) -> None:
+    """\\varphi is phi, unless the text uses both letters."""
+    if source.text.isascii() and not re.search(r"\\var|Curly|\\mathcal", source.text):
+        return
+    for word, glyphs in VARIANTS.items():
+        variant = rf"\\var{word}(?![A-Za-z])|\\\[Curly{word.title()}\]|[{glyphs}]"
+        if re.search(variant, source.text):
+            others = unicodedata.normalize("NFKD", re.sub(variant, " ", source.text))
+            letters = {spelled(c) for c in set(others)} | set(re.findall("[A-Za-z]+", others))
+            both = f"var{word}" in known or word in letters or rf"\[{word.title()}]" in others
+            source.rewrite(variant, partial(_variant, f"var{word}" if both else word))
+    bare = re.sub(r"\\mathcal ?\{\w\}|\\[A-Za-z]+", " ", source.text)
+    for letter in set(re.findall(r"\\mathcal ?\{(\w)\}(?!_)", source.text)):
+        if f"{letter}_cal" in known or re.search(rf"{letter}(?!_)", bare):
+            source.rewrite(rf"\\mathcal ?\{{{letter}\}}(?!_)", f" {letter}_cal ")
+
+
+def _variant(name: str, match: re.Match[str]) -> str:
+    if match.group().startswith("\\["):
+        return name
+    if match.group().startswith("\\"):
+        return f"\\{name}"
+    return name if name.startswith("var") else match.group()
 
 
 def _unicode(source: Source) -> None:
@@ -145,17 +177,20 @@ def _latex(source: Source) -> None:
     source.rewrite(r"\\(?:left|right|[bB]igg?[lr]?)(?![A-Za-z]) ?|\\(?=[{}])", "")
     source.rewrite(r"\\(?:text|mbox)\{ ?(?:and|where|with) ?\}", "\n")
     source.rewrite(
+        r"_ ?(\\(?:math|text|operator)[a-z]* ?\{[^{}]{1,100}\}|\\m(?:ax|in)\b)", r"_{\1}"
+    )
+    source.rewrite(r"\\partial ?_ ?(?:t|\{t\}) ?(?=[\\\w{(])", r"\\frac{d}{dt}")
+    source.rewrite(
         r"\\(?:mathrm|mathit|mathcal|text|textrm|operatorname) ?(?:\{ ?(\w+) ?\}|(?<= )(\w))"
         r"|\{\\(?:rm|cal) (\w+)\}",
         lambda m: " " + (m[1] or m[2] or m[3]),
     )
     source.rewrite(r"\^\\prime|\^\{(?:\\prime ?)+\}", lambda m: "'" * m.group().count("prime"))
     source.rewrite(r"\\([A-Za-z]+)", lambda m: _COMMANDS.get(m[1], m.group()))
-    source.rewrite(rf"(?<=_) ?\\(?:var)?({GREEK_PATTERN})(?![A-Za-z])", r"\1 ")
-    source.rewrite(
-        rf"\\(?:var)?({GREEK_PATTERN})(?![A-Za-z]) ?(_?)", lambda m: f" {m[1]}{m[2] or ' '}"
-    )
+    source.rewrite(rf"(?<=_) ?\\({GREEK_PATTERN})(?![A-Za-z])", r"\1 ")
+    source.rewrite(rf"\\({GREEK_PATTERN})(?![A-Za-z]) ?(_?)", lambda m: f" {m[1]}{m[2] or ' '}")
     source.rewrite(rf"\\({_FUNCTIONS})(?![A-Za-z])", r" \1")
+    source.rewrite(r"(?<=\w)_ +(?=[\w{])", "_")
     source.rewrite(r"(_[0-9]+)(?=[A-Za-z])", r"\1 ")
     single = rf"[0-9]|(?:{GREEK_PATTERN})\b|[A-Za-z]"
     source.rewrite(rf"(\\frac|\\sqrt(?:\[[0-9]+\])?)(?![A-Za-z]) *({single})", r"\1{\2}")
@@ -178,6 +213,10 @@ def _latex_accents(source: Source) -> None:
 
 def _indices(source: Source) -> None:
     """u[1] is the name u1, but x[0] is an initial value where x[t] occurs too."""
+    if re.search(rf"\bd ?\[ ?{_NAME} ?\] ?[/}}]|\[ ?{_NAME} ?\]' ?=", source.text):
+        # A chemist's [S] is the concentration of S.
+        source.rewrite(rf"\[ ?({_NAME}) ?\]('*)", r" \1\2 ")
+    _unpacked(source)
     functions = set(re.findall(rf"\b({_NAME})'*\[[^\W\d]\]", source.text))
 
     def indexed(match: re.Match[str]) -> str:
@@ -185,6 +224,16 @@ def _indices(source: Source) -> None:
         return match.group() if called or match[1] == "sqrt" else f"{match[1]}{match[2]} "
 
     source.rewrite(rf"(?<![^\W\d])({_NAME})\[([0-9]+)\]", indexed)
+
+
+def _unpacked(source: Source) -> None:
+    """Julia's `S, I = u` names the entries of u, and so du[1] is S'."""
+    line = rf"(?m)(?:^|(?<=;)) ?((?:{_NAME} ?, ?)+{_NAME}) ?= ?([up]) ?(?=;|$)"
+    for match in re.finditer(line, source.text):
+        for place, name in enumerate(re.findall(_NAME, match[1]), 1):
+            source.rewrite(rf"\bd{match[2]}\[{place}\]", f"{name}'")
+            source.rewrite(rf"\b{match[2]}\[{place}\]", f"{name} ")
+    source.rewrite(line, "")
 
 
 def _leibniz(source: Source) -> None:

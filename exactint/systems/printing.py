@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, cmp_to_key
 from typing import Any
@@ -13,6 +14,7 @@ from sympy.printing.str import StrPrinter
 from exactint.algebra.fields import Element
 from exactint.algebra.numbers import AlgebraicNumber
 from exactint.systems.constants import Coordinates, Spelling
+from exactint.systems.names import GREEK, spelled
 from exactint.systems.radicals import as_expression, rational
 from exactint.systems.vector_field import VectorField
 
@@ -75,8 +77,27 @@ class Printer:
         taken = "i" in self._steps
         plain = {thing: sympy.Symbol(n) for thing, n in self._names.items() if not thing.is_Symbol}
         expression = _roots_as_names(expression, sympy.latex).xreplace(plain)
-        verbatim = {one: one.name for one in expression.atoms(_Root)}
+        verbatim = {one: self._latex_name(one) for one in expression.atoms(sympy.Symbol)}
         return sympy.latex(expression, imaginary_unit="ri" if taken else "i", symbol_names=verbatim)
+
+    def _latex_name(self, symbol: Any) -> str:
+        """Greek letters as commands, and no name that would look like a product of others."""
+        name = symbol.name
+        if isinstance(symbol, _Root) or not name.isidentifier():
+            return name
+        momenta = {self._flow.variables[p]: self._flow.variables[q] for q, p in self._flow.pairs}
+        if name == f"p{momenta.get(name)}":
+            name = f"p_{name[1:]}"
+        stem, _, subscripts = re.sub(r"^([^\W\d_]+)(?=[0-9])", r"\1_", name).partition("_")
+
+        def letters(word: str) -> str:
+            if spelled(word) in GREEK:
+                return sympy.latex(sympy.Symbol(spelled(word)))
+            word = "".join(c if spelled(c) == c else f"{{{letters(c)}}}" for c in word)
+            return word if len(word) < 2 or word.isdigit() else rf"\mathit{{{word}}}"
+
+        below = r"\,".join(map(letters, filter(None, subscripts.split("_"))))
+        return f"{letters(stem)}_{{{below}}}" if stem and below else letters(stem or subscripts)
 
     @cached_property
     def _theta_powers(self) -> list[Any]:

@@ -67,6 +67,8 @@ class System:
             source = dict(source)
         elif isinstance(source, Iterable) and not isinstance(source, str | bytes):
             source = tuple(source)
+        if isinstance(source, str) and " " not in source and source in example_names():
+            raise InputError(f"{source} is not an equation", f"Use System.example({source!r}).")
         with bounded_depth():
             reading = read(source, given)
         vars(self).update(_source=source, _values=given, _reading=reading, _flow=reading.flow)

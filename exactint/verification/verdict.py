@@ -7,6 +7,7 @@ function, or if a certified ball around its value at some point excludes zero.
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,10 +47,16 @@ def verify(system: System, expression: Any) -> Verdict:
 
 def _verify(system: System, expression: Any) -> Verdict:
     flow, reading = system._flow, system._reading
+    if isinstance(expression, str):
+        # The name that a report puts before an integral.
+        expression = re.sub(r"^\s*(?:I[0-9]+|(?:[0-9]+\*)?H) *=", "", expression)
     formula = reading.resolve(expression, "the expression")
     strangers = [n for n in symbol_names([formula.tree]) if n not in flow.field.symbols]
     meanings = _meanings(system, strangers)
     others = [name for name in strangers if name not in meanings and name != system._time]
+    if others and set(symbol_names([formula.tree])) <= set(others) - reading.scope.plan.mentioned:
+        cause = f"the expression holds {others[0]}, and no name of the system"
+        raise InputError(cause, f"The variables are {', '.join(flow.variables[:20])}.")
     tower = Tower(flow, reading.spelling, system._time, others)
 
     def evaluate() -> Element:

@@ -89,9 +89,36 @@ def test_progress_is_reported_and_nothing_else_changes(capfd):
 
 def test_a_dimension_needs_no_sympy():
     program = (
-        "import sys, exactint.cli.main;"
+        "import sys, exactint.cli.actions;"
         "print(exactint.find_integrals('dx/dt = y; dy/dt = -x', degree=4).dimension);"
         "print('sympy' in sys.modules)"
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.stdout.split() == ["2", "False"]
+
+
+def test_latex_is_plain_ascii_with_names_that_cannot_be_misread():
+    latex = find_integrals("H = px^2 + σ*x^2*kon", degree=2).latex()
+    assert latex.replace("é", "e").isascii()
+    assert all(name in latex for name in (r"\sigma", "p_{x}", r"\mathit{kon}"))
+    assert r"\begin{multline*}" in find_integrals(System.example("hietarinta-c")).latex()
+
+
+def test_a_hamiltonian_outside_the_ansatz_is_mentioned():
+    assert "Hamiltonian is an integral" in str(find_integrals("H = p^2 + 1/(1 + q^2)", degree=2))
+    assert "Hamiltonian is an integral" not in str(find_integrals("H = p^2 + q^2", degree=2))
+
+
+def test_expressions_as_people_paste_them():
+    predators = "x' = x*(1 - y); y' = y*(x - 1)"
+    assert exactint.is_integral(predators, r"I1 = x - \ln x + y - \ln|y|")
+    assert not exactint.is_integral(predators, "x - 2 ln x")
+    with pytest.raises(exactint.InputError, match="no name of the system"):
+        exactint.is_integral(predators, "X + Y")
+
+
+def test_an_equation_between_matrices():
+    t = sympy.Symbol("t")
+    state = sympy.Matrix([sympy.Function(name)(t) for name in "xy"])
+    equation = sympy.Eq(state.diff(t), sympy.Matrix([[0, 1], [-1, 0]]) * state)
+    assert find_integrals(equation, degree=2).integrals == [state.dot(state)]

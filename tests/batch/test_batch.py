@@ -23,8 +23,9 @@ def test_a_grid_with_a_failure_and_certificates(tmp_path):
     (tmp_path / "cubic.ode").write_text(CUBIC)
     (tmp_path / "bad.ode").write_text("x' = (b")
     words = "batch cubic.ode bad.ode gone.ode --grid b=1/3,1,2 --degree 4 --jobs 2 --output out"
-    status, output, _ = run(*words.split(), "--certificate", "proofs", "--json", cwd=tmp_path)
+    status, output, errors = run(*words.split(), "--certificate", "proofs", "--json", cwd=tmp_path)
     assert (status, json.loads(output)["answered"], json.loads(output)["failed"]) == (0, 3, 6)
+    assert "bad.ode: line 1" in errors
     lines = records(tmp_path / "out")
     good = {line["values"]["b"]: line for line in lines if line["status"] == "ok"}
     assert {b: line["independent"] for b, line in good.items()} == {"1/3": 2, "1": 1, "2": 2}

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pytest
 from commands import run
@@ -66,3 +68,10 @@ def test_a_certificate_never_replaces_the_system(tmp_path):
     path.write_text(OSCILLATOR)
     assert run("find", path, "--certificate", path)[0] == 2
     assert path.read_text() == OSCILLATOR
+
+
+def test_help_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "exactint", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert "VERB" in done.stdout
+    assert not any(name in done.stderr for name in ("sympy", "flint", "numpy"))

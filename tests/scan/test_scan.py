@@ -85,6 +85,7 @@ def test_a_planted_value_is_found_and_none_is_spurious(seed):
         ("x' = a*x; y' = b*y", None, "name the parameter"),
         ("x' = a*x", "c", "parameters are a"),
         (System.example("lorenz"), "b", "given a value"),
+        ("x' = a*x; b = 2", "b", "given a value"),
         ("x' = sqrt(b)*x", "b", "under a root"),
     ],
 )

@@ -151,3 +151,9 @@ def test_a_search_that_is_cut_short_says_so():
 def test_a_balance_has_only_its_own_directions():
     with pytest.raises(InputError, match="no left series"):
         balances("elementary")[0].series(3, "left")
+
+
+def test_obstructions_are_found_by_their_exponents():
+    balance = analyze("x'' = x^4 + a*x^3*t^2 + t*x^2 + x'").balances[0]
+    assert Rational(10, 3) in balance.exponents
+    assert Rational(10, 3) in balance.obstructions

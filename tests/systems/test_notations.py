@@ -11,6 +11,13 @@ INDEXED = "x_1' = x_1*x_2; x_2' = -k_1*x_1^2"
 CUBIC = "H(x, y, px, py) = px^2/2 + py^2/2 + x^2*y"
 
 SAME = {
+    "phi' = epsilon*phi": [r"\dot{\varphi} = \varepsilon \varphi"],
+    "E' = E_cal - E": [r"\dot E = \mathcal{E} - E"],
+    "S' = V_max - k_on*S*E; E' = -k_cat*S*E": [
+        r"\dot S = V_\max - k_\text{on} S E \\ \dot E = -k_\mathrm{cat} S E",
+        r"\frac{d[S]}{dt} = V_{\max} - k_{on}[S][E]; \partial_t E = -k_{\text{cat}}[S][E]",
+        "S, E = u\nk_on, k_cat = p\ndu[1] = V_max - k_on*S*u[2]\ndu[2] = -p[2]*S*E",
+    ],
     PLANAR: [
         "dx/dt = y - x + 1\ndy/dt = y - 0.15 x^2",
         "d/dt x = y - x + 1; d/dt (y) = y - .15x**2",
@@ -147,3 +154,10 @@ def test_another_independent_variable_is_the_time():
 
 def test_a_ratio_of_parameters_is_no_derivative():
     assert System("x' = x*da/db")._flow.parameters == ("da", "db")
+
+
+@pytest.mark.parametrize("typed", [r"\dot x = \phi x - \varphi", "x' = phi x - ϕ"])
+def test_both_forms_of_a_letter_stay_apart(typed):
+    system = System(typed)
+    assert str(system) == "x' = phi*x - varphi\nparameters phi, varphi"
+    assert "two names" in system.warnings[0]

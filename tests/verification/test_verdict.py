@@ -83,7 +83,7 @@ def test_refusals_and_warnings():
     ):
         with pytest.raises(InputError, match=words):
             verify(System(CIRCLE), expression)
-    assert "z is not in the system" in verify(System(CIRCLE), "z^2").warnings[0]
+    assert "z is not in the system" in verify(System(CIRCLE), "x*z^2").warnings[0]
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -1,0 +1,90 @@
+"""The parent process's part of each verb: reading the input, waiting, and writing the output."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import Namespace
+from contextlib import nullcontext
+from pathlib import Path
+
+from exactint import files
+from exactint.api.check import read_certificate
+from exactint.batch.cluster import dask_executor
+from exactint.batch.runner import run_batch
+from exactint.cli import sources, verbs
+from exactint.cli.meter import Meter
+from exactint.errors import InputError
+from exactint.isolation import Worker
+from exactint.systems.reading import read_file, split_values
+from exactint.systems.system import example_names, example_path
+
+
+def compute(arguments: Namespace) -> int:
+    arguments.values = sources.set_values(arguments.set)
+    target: Path | None = arguments.__dict__.get("certificate")
+    if arguments.verb != "check":
+        arguments.text = sources.system_text(arguments.system)
+    elif arguments.values:
+        raise InputError("a certificate holds its own system, so --set has nothing to change")
+    else:
+        source = sys.stdin.buffer if arguments.file == "-" else Path(arguments.file)
+        arguments.text = read_certificate(source, arguments.effort)
+    if target is not None:
+        files.check_writable(target)
+        if (
+            target.exists()
+            and os.path.exists(arguments.system)
+            and target.samefile(arguments.system)
+        ):
+            raise InputError(f"the certificate would overwrite the system's own file, {target}")
+    with Worker(fork=True) as worker, Meter() as meter:
+        outcome = worker.call(verbs.answer, arguments, arguments.timeout, meter)
+    for warning in outcome.warnings:
+        print(f"exactint: warning: {warning}", file=sys.stderr)
+    try:
+        if target is not None and outcome.certificate is not None:
+            files.write_atomically(target, outcome.certificate)
+    finally:
+        print(outcome.text)
+    return outcome.status
+
+
+def batch(arguments: Namespace) -> int:
+    if str(arguments.output) == "-":
+        raise InputError("--output takes a file, which a rerun reads to see what is missing")
+    listed = sources.assignments("--grid", arguments.grid)
+    cluster = dask_executor(arguments.scheduler) if arguments.scheduler else nullcontext()
+    systems = {word: sources.locate(word) for word in arguments.systems}
+    with cluster as executor, Meter() as meter:
+        summary = run_batch(
+            systems,
+            arguments.output,
+            grid={name: split_values(values) for name, values in listed.items()},
+            values=sources.set_values(arguments.set),
+            executor=executor,
+            jobs=arguments.jobs,
+            timeout=arguments.timeout,
+            certificates=arguments.certificate,
+            progress=meter,
+            method=arguments.method,
+            svd=arguments.svd,
+            **verbs.ansatz_options(arguments),
+        )
+    if summary.first_error:
+        print(f"exactint: the first job that failed: {summary.first_error}", file=sys.stderr)
+    print(verbs.as_json(summary.to_dict()) if arguments.json else summary)
+    return 0
+
+
+def examples(arguments: Namespace) -> int:
+    names = [arguments.name] if arguments.name else example_names()
+    texts = {name: read_file(example_path(name)) for name in names}
+    if arguments.json:
+        print(verbs.as_json(texts))
+    elif arguments.name:
+        print(texts[arguments.name], end="")
+    else:
+        for name, text in texts.items():
+            print(f"{name:22}{text.splitlines()[0].lstrip('# ')}")
+    return 0

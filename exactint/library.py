@@ -1,0 +1,33 @@
+"""The public names, gathered for the package to export."""
+
+from exactint.api.analysis import Analysis, analyze
+from exactint.api.ansatz import Ansatz
+from exactint.api.check import CheckResult, check_certificate
+from exactint.api.darboux import DarbouxResult, find_darboux
+from exactint.api.find import FindResult, find_integrals
+from exactint.api.scan import ScanResult, scan_parameter
+from exactint.api.verify import is_integral
+from exactint.batch.runner import BatchSummary, run_batch
+from exactint.errors import ExactintError, InputError, LimitError
+from exactint.systems.system import System
+
+__all__ = [
+    "Analysis",
+    "Ansatz",
+    "BatchSummary",
+    "CheckResult",
+    "DarbouxResult",
+    "ExactintError",
+    "FindResult",
+    "InputError",
+    "LimitError",
+    "ScanResult",
+    "System",
+    "analyze",
+    "check_certificate",
+    "find_darboux",
+    "find_integrals",
+    "is_integral",
+    "run_batch",
+    "scan_parameter",
+]
