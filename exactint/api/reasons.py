@@ -39,6 +39,9 @@ def _theorem(system: System, bound: Bound, quasi: bool) -> list[Part]:
     embed, modulus = sketch(system, point)
     coordinates = point.images[1 : flow.size + 1]
     place = vector(embed(z**step) for z, step in zip(coordinates, flow.steps, strict=False))
+    for i in (i for i in range(flow.size) if flow.steps[i] > 1):
+        root = system._printer.expression(system._flow.field.symbol(i))
+        place += [", on the branch ", root, EQUALS, embed(coordinates[i])]
     if modulus is not None:
         place += [", where ", modulus, IS_ZERO]
     if balance is None:

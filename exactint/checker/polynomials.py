@@ -56,12 +56,13 @@ def numerator_of_sum(
     total: Polynomial = {}
     below: Denominator = {}
     for numerator, own in fractions:
+        limits.spend(len(below))
         common = {k: max(below.get(k, 0), own.get(k, 0)) for k in below | own}
         total = times_missing(total, below, common, divisors, limits)
         numerator = times_missing(numerator, own, common, divisors, limits)
         total, below = collect([*total.items(), *numerator.items()]), common
         for k in own:
-            while below[k] and (quotient := divide(total, divisors[k], limits)) is not None:
+            while total and below[k] and (quotient := divide(total, divisors[k], limits)):
                 total, below[k] = quotient, below[k] - 1
     return total
 

@@ -48,7 +48,7 @@ def prove(data: bytes, limits: Limits) -> str:
         proof.check_upper_bound()
     except ZeroDivisionError:
         raise FalseCertificateError("a denominator vanishes modulo the prime") from None
-    return statement(certificate, len(proof.monomials), independent)
+    return statement(certificate, len(proof.monomials), independent, limits)
 
 
 def _require(holds: object, complaint: str) -> None:

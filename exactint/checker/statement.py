@@ -3,11 +3,12 @@
 from gmpy2 import mpq
 
 from .certificate import Certificate, Lattice
+from .limits import Limits
 from .polynomials import Denominator, Exponents, Polynomial
 
 
-def statement(file: Certificate, unknowns: int, independent: int) -> str:
-    writer = _Writer(file)
+def statement(file: Certificate, unknowns: int, independent: int, limits: Limits) -> str:
+    writer = _Writer(file, limits)
     lines = ["Consider the system"]
     for name, rate in zip(file.variables, file.rates, strict=True):
         lines.append(f"  {name}' = {writer.fraction(*rate)}")
@@ -33,22 +34,30 @@ def statement(file: Certificate, unknowns: int, independent: int) -> str:
 
 
 class _Writer:
-    def __init__(self, file: Certificate) -> None:
-        self.file, theta = file, "theta"
+    def __init__(self, file: Certificate, limits: Limits) -> None:
+        self.file, self.limits, self.written, theta = file, limits, 0, "theta"
         while theta in file.variables + file.parameters:
             theta += "_"
         self.names = [theta, *file.variables, *file.parameters]
         self.blank = (0,) * len(file.roots)
 
+    def counted(self, text: str) -> str:
+        """A short file can repeat a long name or divisor many times."""
+        self.written += len(text)
+        self.limits.hold(self.written, self.limits.bytes, "characters in the statement")
+        return text
+
     def monomial(self, exponents: Exponents) -> str:
         powers = (mpq(e, root) for e, root in zip(exponents, [1, *self.file.roots], strict=False))
-        return "*".join(_power(name, k) for name, k in zip(self.names, powers, strict=False) if k)
+        pairs = zip(self.names, powers, strict=False)
+        return self.counted("*".join(_power(name, k) for name, k in pairs if k))
 
     def polynomial(self, polynomial: Polynomial) -> str:
         text = ""
         for exponents in sorted(polynomial, key=lambda e: (sum(e), e), reverse=True):
             c, monomial = polynomial[exponents], self.monomial(exponents)
-            factors = [str(abs(c))] * (abs(c) != 1 or not monomial) + [monomial] * bool(monomial)
+            number = self.counted(str(abs(c)))
+            factors = [number] * (number != "1" or not monomial) + [monomial] * bool(monomial)
             text += (" - " if c < 0 else " + ") + "*".join(factors)
         return "-" * text.startswith(" -") + text[3:] or "0"
 

@@ -1,7 +1,7 @@
 """From a basis of integrals to generators that a person can use.
 
-An integral is left out when it is a polynomial in simpler ones. That is decided by values at random
-points modulo a prime; it chooses what is listed, and no dimension or bound rests on it.
+An integral is left out when it is a polynomial in simpler ones. Values at random points modulo a
+prime suggest such a relation, and exact arithmetic confirms it.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from flint import fmpq
 
 from exactint.algebra import kernels, modular
 from exactint.algebra.fields import Element, Exponents
-from exactint.algebra.modular import Reduction
+from exactint.algebra.modular import Reduction, UnluckyError
 from exactint.integrals.monomials import MonomialSpace
 from exactint.integrals.residues import Residue, jacobian_rank
 from exactint.systems.vector_field import VectorField
@@ -27,6 +27,7 @@ from exactint.systems.vector_field import VectorField
 _MOST_PRODUCTS = 300
 """How far past an integral's own grade to look for products whose top parts cancel."""
 _MOST_REDUCERS = 150
+_FEW = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,33 +91,78 @@ def primitive(integral: Integral) -> Integral:
 def select(candidates: Sequence[Integral], rng: Random) -> list[Integral]:
     """Those that are no polynomial in earlier ones, simplest first; among equals, H is first."""
     ordered = sorted(candidates, key=lambda c: (c.height, not c.is_hamiltonian))
+    if not all(c.space.multiplicative for c in ordered):
+        ordered = list(_irreducible(ordered))
     chosen: list[Integral] = []
-    for height, group in groupby(ordered, key=lambda c: c.height):
-        level = list(group)
+    levels = [list(group) for _, group in groupby(ordered, key=lambda c: c.height)]
+    if len(ordered) <= _FEW and not all(c.space.multiplicative for c in ordered):
+        # With negative exponents, a product can be as simple as its factors.
+        levels = [[candidate] for candidate in ordered]
+    for level in levels:
         together = [integral.residue for integral in (*chosen, *level)]
         if jacobian_rank(together) < len(together):
-            level = _outside_products(level, chosen, height, rng)
+            level = _outside_products(level, chosen, rng)
         chosen += level
     return chosen
 
 
-def _outside_products(
-    level: list[Integral], lower: list[Integral], height: int, rng: Random
-) -> list[Integral]:
-    space, prime = level[0].space, level[0].reduction.prime
+def _irreducible(ordered: list[Integral]) -> Iterator[Integral]:
+    """Those that do not vanish when earlier ones, and products of two, take off the leading terms.
+
+    Where the ansatz is not closed under products, the search has not passed over any of them.
+    """
+    earlier: dict[Exponents, Element] = {}
+    for candidate in ordered:
+        rest, size = candidate, len(candidate.lead)
+        for _ in range(_MOST_REDUCERS):
+            pairs = ((a, tuple(map(int.__sub__, rest.lead, a))) for a in earlier)
+            products = (earlier[a] * earlier[b] for a, b in pairs if b in earlier)
+            reducer = earlier.get(rest.lead) or next(products, None)
+            if reducer is None:
+                break
+            factor = coefficient_of(rest.function, rest.lead) / coefficient_of(reducer, rest.lead)
+            rest = rest.like(without_constant(rest.function - factor * reducer, size))
+            if not rest.function:
+                break
+        if rest.function:
+            yield candidate
+        earlier.setdefault(candidate.lead, candidate.function)
+
+
+def _outside_products(level: list[Integral], lower: list[Integral], rng: Random) -> list[Integral]:
+    space, prime, height = level[0].space, level[0].reduction.prime, level[0].height
     products = MonomialSpace.graded([g.height for g in lower], height)
     tops = [g.residue.top(space.grades) for g in lower]
-    if not space.multiplicative or jacobian_rank(tops) < len(tops):
-        while products.bound < 3 * height and products.up_to(products.bound + 1).count(
-            _MOST_PRODUCTS
-        ):
-            products = products.up_to(products.bound + 1)
+    if not space.multiplicative:
+        products = products.up_to(3 * height).within(_MOST_PRODUCTS)
+    elif jacobian_rank(tops) < len(tops):
+        products = products.up_to(
+            max(height, products.up_to(3 * height).within(_MOST_PRODUCTS).bound)
+        )
     points = modular.residues(rng, (products.size + len(level) + 3, len(space.grades)), prime)
-    values = np.stack([g.residue.values(points) for g in (*lower, *level)], axis=1)
-    known = modular.monomial_values(values[:, : len(lower)], products.exponents, prime)
-    matrix = np.column_stack([np.ones(len(points), dtype=np.int64), known, values[:, len(lower) :]])
-    dependent = {int(np.flatnonzero(vector)[-1]) for vector in modular.kernel(matrix, prime)}
-    return [g for column, g in enumerate(level, 1 + products.size) if column not in dependent]
+    members = [*lower, *level]
+    powers = np.zeros((1 + products.size + len(level), len(members)), dtype=np.int64)
+    powers[1 : 1 + products.size, : len(lower)] = products.exponents
+    powers[1 + products.size :, len(lower) :] = np.eye(len(level), dtype=np.int64)
+    values = np.stack([g.residue.values(points) for g in members], axis=1)
+    kept = dict(enumerate(level, 1 + products.size))
+    for vector in modular.kernel(modular.monomial_values(values, powers, prime), prime):
+        support = np.flatnonzero(vector)
+        if kept.pop(int(support[-1]), None) is not None:
+            _confirm_relation([g.function for g in members], powers[support].tolist(), space)
+    return list(kept.values())
+
+
+def _confirm_relation(
+    factors: list[Element], powers: list[list[int]], space: MonomialSpace
+) -> None:
+    """Makes sure that the last of these products is a linear combination of the others."""
+    rows: dict[Exponents, kernels.SparseRow] = {}
+    for column, own in enumerate(powers):
+        for monomial, coefficient in product_of(factors, own).terms(len(space.grades)).items():
+            rows.setdefault(monomial, {})[column] = coefficient
+    if not any(v[-1] for v in kernels.kernel(rows.values(), len(powers), factors[0].field)):
+        raise UnluckyError("a relation among integrals holds only modulo the prime")
 
 
 def shorten(generators: Sequence[Integral]) -> list[Integral]:
@@ -138,9 +184,7 @@ def shorten(generators: Sequence[Integral]) -> list[Integral]:
 
 
 def _products(generators: list[Integral], height: int, most_terms: int) -> Iterator[Integral]:
-    space = MonomialSpace.graded([g.height for g in generators], height)
-    while space.count(_MOST_REDUCERS) is None:
-        space = space.up_to(space.bound - 1)
+    space = MonomialSpace.graded([g.height for g in generators], height).within(_MOST_REDUCERS)
     for powers in space.exponents[::-1].tolist():
         size, degree = len(generators[0].lead), generators[0].function.field.degree
         function = product_of([g.function for g in generators], powers)

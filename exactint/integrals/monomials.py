@@ -39,6 +39,15 @@ class MonomialSpace:
     def up_to(self, bound: int) -> MonomialSpace:
         return replace(self, bound=bound)
 
+    def within(self, most: int) -> MonomialSpace:
+        """The part up to the greatest grade that leaves no more than so many monomials."""
+        low, high = 0, self.bound + 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            fits = self.up_to(middle).count(most) is not None
+            low, high = (middle, high) if fits else (low, middle)
+        return self.up_to(low)
+
     def grade(self, exponents: Sequence[int]) -> int:
         return sum(g * e for g, e in zip(self.grades, exponents, strict=True))
 

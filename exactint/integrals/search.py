@@ -87,12 +87,7 @@ def ladder(space: MonomialSpace) -> list[MonomialSpace]:
     rungs = [space]
     if space.multiplicative and space.size > _SMALL:
         while rungs[0].size > _GROWTH * _FIRST_RUNG:
-            low, high = 0, rungs[0].bound
-            while high - low > 1:
-                middle = (low + high) // 2
-                fits = space.up_to(middle).count(rungs[0].size // _GROWTH) is not None
-                low, high = (middle, high) if fits else (low, middle)
-            rungs.insert(0, space.up_to(low))
+            rungs.insert(0, rungs[0].within(rungs[0].size // _GROWTH))
     return [rung for rung in rungs if rung.size]
 
 

@@ -42,6 +42,7 @@ def assemble(scope: Scope) -> tuple[VectorField, Spelling]:
     else:
         flow = _first_order(plan, evaluator, trees, explicit)
     scope.warnings |= evaluator.warnings
+    scope.positive |= evaluator.positive
     flow, spelling = _smallest(flow, evaluator, plan.time)
     return (flow if plan.energy else with_hamiltonian(flow)), spelling
 

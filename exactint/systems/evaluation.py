@@ -55,6 +55,8 @@ class Evaluator:
         self.constants = Constants()
         self.arithmetic = Arithmetic()
         self.warnings: dict[str, None] = {}
+        self.positive: set[str] = set()
+        """The names that have stood under a root."""
         self.reset()
 
     def reset(self) -> None:
@@ -156,6 +158,7 @@ class Evaluator:
     ) -> Element:
         """A fractional power of coefficient · monomial, with every name taken as positive."""
         index = exponent.denominator
+        self.positive.update(name for name, e in zip(self.names, powers, strict=True) if e)
         finer = [
             s * Fraction(e, index).denominator for e, s in zip(powers, self.steps, strict=True)
         ]

@@ -50,6 +50,8 @@ class Scope:
         """Names that are parameters however they look."""
         self._settled = self.variables | plan.definitions.keys() | {plan.time}
         self.warnings: dict[str, None] = {}
+        self.positive: set[str] = set()
+        """The names that the system takes as positive, since they stand under a root."""
         self.used: set[str] = set()
         """The definitions that have been looked up."""
         self._bodies: dict[str, Node] = {}

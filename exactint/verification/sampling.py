@@ -38,8 +38,8 @@ def _points(tower: Tower) -> Iterator[list[fmpq]]:
         signs = (1,) if attempt < 4 else (1, -1)
         scale = 1 << random.choice((8, 10, 12))
         yield [
-            fmpq(random.randrange(1, 2048) * (random.choice(signs) if step == 1 else 1), scale)
-            for step in tower.steps[: tower.named]
+            fmpq(random.randrange(1, 2048) * (random.choice(signs) if signed else 1), scale)
+            for signed in map(tower.is_signed, range(tower.named))
         ]
 
 

@@ -102,6 +102,10 @@ class Tower(Evaluator):
                 if ratio > 0 and atom.argument * ratio == radicand:
                     yield ratio
 
+    def is_signed(self, place: int) -> bool:
+        """Whether a name may be negative."""
+        return self.steps[place] == 1 and self.names[place] not in self.positive
+
     def _is_plain_term(self, base: Element, index: int) -> bool:
         """Whether a root splits into roots of names, each of which must then be positive."""
         monomials = {monomial[1:] for monomial in base.num.monoms()}
@@ -109,7 +113,7 @@ class Tower(Evaluator):
             return False
         powers = [int(e - k) for e, k in zip(*monomials, base.den.degrees()[1:], strict=True)]
         return not any(
-            e and (i >= self.named or (self.steps[i] == 1 and e % index == 0))
+            e and (i >= self.named or (self.is_signed(i) and e % index == 0))
             for i, e in enumerate(powers)
         )
 

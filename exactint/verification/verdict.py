@@ -58,6 +58,7 @@ def _verify(system: System, expression: Any) -> Verdict:
         cause = f"the expression holds {others[0]}, and no name of the system"
         raise InputError(cause, f"The variables are {', '.join(flow.variables[:20])}.")
     tower = Tower(flow, reading.spelling, system._time, others)
+    tower.positive |= reading.scope.positive
 
     def evaluate() -> Element:
         for name, meaning in meanings.items():

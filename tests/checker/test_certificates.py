@@ -239,3 +239,18 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space"):
         find_integrals("x' = y; y' = -x", degree=2).write_certificate(path)
     assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
+
+
+def test_a_huge_power_of_a_divisor_does_not_hold_the_checker_up():
+    certificate = find_integrals("x' = y/(x + 1); y' = -x/(x + 1)", degree=2).certificate()
+    for rate in certificate["rates"]:
+        rate["denominator"] = [[0, 10**12]]
+    assert "/(x + 1)^1000000000000" in check_certificate(certificate).statement
+
+
+def test_the_statement_has_a_limit_of_length():
+    certificate = find_integrals("x' = y; y' = x^2", degree=0).certificate()
+    certificate["variables"][0] = "x" * 10**6
+    certificate["rates"][0]["numerator"] = [["1", [0, k, 0]] for k in range(1, 50)]
+    with pytest.raises(LimitError, match="statement"):
+        check_certificate(certificate)

@@ -114,3 +114,24 @@ def test_an_unlucky_prime_costs_only_time(method, monkeypatch):
     monkeypatch.setattr(modular, "primes", primes)
     result = find_integrals(f"x' = y; y' = -x - 3x^2 + {bad}*y", degree=3, method=method)
     assert (result.dimension, len(calls) > 1) == (0, True)
+
+
+@pytest.mark.parametrize("method", ["series", "direct"])
+def test_a_relation_that_holds_only_modulo_the_prime_drops_no_generator(method):
+    # G and G² − e·(x⁴ + 2x²y²) are integrals, and e vanishes at the first prime that is drawn.
+    e = next(modular.primes(random.Random(0)))
+    text = f"x' = -x^2*y; y' = x^3 + x*y^2; z' = -2*x^4 - {2 * (e - 3)}*x^3*y - {2 * (e - 2)}*x*y^3"
+    terms = "x^2, x*y, y^2, z, x^4, x^3*y, x^2*z, x*y^3, x*y*z, y^4, y^2*z, z^2"
+    result = find_integrals(text, terms=terms, method=method)
+    assert (result.dimension, result.independent) == (2, 2)
+
+
+def test_a_product_as_simple_as_its_factors_is_no_generator():
+    result = find_integrals("x' = x; y' = y; z' = z", terms="x/y, y/z, x/z")
+    assert (result.dimension, result.integrals) == (3, [y / z, x / y])
+
+
+def test_a_large_laurent_ansatz_has_few_generators():
+    result = find_integrals("x' = x; y' = y; z' = z", degree=3, min_exponent=-3)
+    assert result.dimension == 54
+    assert all(sympy.count_ops(integral) == 1 for integral in result.integrals)

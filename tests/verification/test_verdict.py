@@ -97,3 +97,16 @@ def test_the_derivative_agrees_with_sympys(seed):
     found = verify(System(CIRCLE), expression).derivative
     point = {x: 0.3, y: -0.7, t: 1.1}
     assert complex(found.subs(point)) == pytest.approx(complex(wanted.subs(point)))
+
+
+@pytest.mark.parametrize(
+    ("system", "expression"),
+    [
+        ("H = p^2/2 + 1/sqrt(q^2)", "p^2/2 + 1/sqrt(q^2)"),
+        ("H = p^2/2 + (q^3)^(1/3)", "p^2/2 + (q^3)^(1/3)"),
+        ("x' = y; y' = -sqrt(k^2/m)*x", "y^2 + sqrt(k^2/m)*x^2"),
+        ("x' = sqrt(a^2)", "x - sqrt(a^2)*t"),
+    ],
+)
+def test_a_name_that_the_system_takes_as_positive_stays_so(system, expression):
+    assert verify(System(system), expression).integral
