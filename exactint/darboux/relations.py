@@ -1,6 +1,7 @@
 """Integrals from Darboux polynomials: if L(g) + Σ μᵢKᵢ = c, then g + Σ μᵢ log fᵢ − ct is constant.
 
 Here g = h/Q for a product Q of Darboux polynomials, and the equation is linear in h, μ and c.
+The rate c may also hold rational integrals, which are constant along each orbit.
 Conjugate polynomials take conjugate weights μ, which loses nothing and keeps the equation over
 the system's constants. An integral is kept if its gradient at a point modulo a prime is independent
 of those of the earlier ones, which proves that the whole list is functionally independent.
@@ -13,6 +14,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
+from math import prod
 from random import Random
 
 import numpy as np
@@ -46,6 +48,8 @@ _OPTIONAL_STEPS = 250_000
 """What may be spent on denominators whose degree is past the one that was asked for."""
 _MOST_DENOMINATORS = 2000
 _MOST_UNKNOWNS = 20_000
+_RATE_MARGIN = 4
+"""How far the degree of an integral that serves as a rate may pass the one asked for."""
 _ATTEMPTS = 8
 
 
@@ -71,14 +75,15 @@ class Integral:
 
     def holds(self, derivation: Derivation) -> bool:
         total = derivation.cleared.derivative(self.function) - self.rate * derivation.clock
-        return not total + total.field.sum(f.summed(weight) for f, weight in self.weights.items())
+        total += total.field.sum(f.summed(weight) for f, weight in self.weights.items())
+        return not total and not derivation.cleared.derivative(self.rate)
 
 
 @dataclass(frozen=True)
 class Relations:
     integrals: list[Integral]
     time_dependent: Integral | None
-    """Any other differs from a multiple of this one by an integral without the time."""
+    """Any other is a function of this one and of integrals without the time."""
     denominators: int | None
     """Where the search was cut short, the grade up to which every denominator was tried."""
 
@@ -131,16 +136,43 @@ class _Builder:
         rational = [
             Integral(zero, {f: [one]}, zero) for f in self.polynomials if not any(f.cofactor)
         ]
-        for integral in sorted([*rational, *self.rational_functions()], key=_height):
-            if not self.is_full():
-                self.offer(integral)
-        origin = np.zeros((1, self.size), dtype=np.int64)
-        self.solve(self.field.one, zero, origin[:0], Budget(_STEPS))
-        self.solve(one, zero, self.derivation.monomials(self.top), Budget(_STEPS))
+        products = sorted([*rational, *self.rational_functions()], key=_height)
+        monomials = self.derivation.monomials(self.top)
+        heights = monomials @ self.derivation.grades
+        # A sum of products of conjugates, such as an energy, is simpler than the product of all.
+        if any(f.count > 1 for f in self.moving):
+            for grade in range(2, self.top + 1):
+                while products and _height(products[0]) <= (grade, False):
+                    self.offer(products.pop(0))
+                if len(self.integrals) < self.size - 1:
+                    self.solve([], monomials[heights <= grade])
+        for integral in products:
+            self.offer(integral)
+        self.solve(self.times([one]), monomials[heights <= self.derivation.unit])
+        self.solve(self.terms, monomials[:0])
+        self.solve(self.terms, monomials)
         cut = self.quotients(Budget(_STEPS), short=False)
         if cut is not None:
             self.quotients(Budget(_STEPS // 2), short=True)
+        if self.timed is None and (times := self.times(list(self.rates()))):
+            self.solve([*self.terms, *times], monomials)
         return Relations(self.integrals, self.timed, cut)
+
+    def rates(self) -> Iterator[Element]:
+        """The rational integrals, and their inverses, that the clock makes polynomials."""
+        for integral in self.integrals:
+            function, weights = integral.function, integral.weights
+            powers = [None if any(w[1:]) else w[0].rational() for w in weights.values()]
+            if weights and not function and all(k is not None and k % 1 == 0 for k in powers):
+                if _height(integral)[0] > self.top + self.derivation.unit * _RATE_MARGIN:
+                    continue
+                pairs = zip(weights, powers, strict=True)
+                function = prod((f.norm ** int(k or 0) for f, k in pairs), start=self.field.one)
+            elif weights:
+                continue
+            for rate in (function, function.inverse()):
+                if self.is_constant((rate * self.derivation.clock).denominator()):
+                    yield rate
 
     def is_full(self) -> bool:
         return len(self.gradients) == self.size - (self.derivation.flow.time is not None)
@@ -149,8 +181,15 @@ class _Builder:
         stacked = np.concatenate([self.gradients, gradient[None, :]])
         return bool(gradient.any()) and modular.rank(stacked, self.prime) == len(stacked)
 
+    def is_constant(self, function: Element) -> bool:
+        return all(i >= self.size for i in function.used_symbols())
+
     def offer(self, integral: Integral) -> None:
+        if self.is_full():
+            return
         if integral.rate and self.timed is not None:
+            if not (self.is_constant(integral.rate) and self.is_constant(self.timed.rate)):
+                return
             integral += self.timed.scaled(-integral.rate / self.timed.rate)
         if not integral.weights and not integral.rate:
             above = integral.function.numerator()
@@ -231,10 +270,14 @@ class _Builder:
                 weight = self.power(darboux, j)
                 integral = Integral(zero, {darboux: weight}, zero)
                 found.append(_Term(integral, darboux.summed(weight), gradient))
-        if self.derivation.flow.time is None:
-            time = Integral(zero, {}, -self.field.one)
-            found.append(_Term(time, self.derivation.clock, self.gradient(time)))
-        return found
+        return [*found, *self.times([self.field.one])]
+
+    def times(self, rates: Sequence[Element]) -> list[_Term]:
+        """The terms rate·t, unless the time is a variable. Their gradients are those at t = 0."""
+        if self.derivation.flow.time is not None:
+            return []
+        found = (Integral(self.field.zero, {}, -rate) for rate in rates)
+        return [_Term(f, -f.rate * self.derivation.clock, self.gradient(f)) for f in found]
 
     def quotients(self, budget: Budget, short: bool) -> int | None:
         """Tries g = h/Q for ever larger Q. If it stops early, it returns the grade that it reached.
@@ -263,15 +306,24 @@ class _Builder:
         if budget.allows(size is not None and kernel_cost(size) <= budget.steps):
             denominator = product_of([f.norm for f, _ in factors], [k for _, k in factors])
             cofactor = self.field.sum(f.summed([self.field(k)]) for f, k in factors)
-            self.solve(denominator, cofactor, self.derivation.monomials(grade), budget)
+            exponents = self.derivation.monomials(grade)
+            self.solve_over(denominator, cofactor, self.terms, exponents, budget)
 
-    def solve(
-        self, denominator: Element, cofactor: Element, exponents: Integers, budget: Budget
+    def solve(self, terms: Sequence[_Term], exponents: Integers) -> None:
+        self.solve_over(self.field.one, self.field.zero, terms, exponents, Budget(_STEPS))
+
+    def solve_over(
+        self,
+        denominator: Element,
+        cofactor: Element,
+        terms: Sequence[_Term],
+        exponents: Integers,
+        budget: Budget,
     ) -> None:
         """Offers the solutions of (L − K_Q)h + Q·(Σ μᵢKᵢ − c) = 0, with h on these monomials."""
-        if self.is_full() or not self.terms and not len(exponents):
+        if self.is_full() or not terms and not len(exponents):
             return
-        derivation, prime, terms = self.derivation, self.prime, self.terms
+        derivation, prime = self.derivation, self.prime
         known = [derivation.terms(term.derivative * denominator) for term in terms]
         own, origin = derivation.terms(cofactor), np.zeros((1, self.size), dtype=np.int64)
         blocks = [Block(origin, self.residues(column, -1), False) for column in known]

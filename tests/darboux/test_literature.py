@@ -25,6 +25,24 @@ CASES = {
         ["s", "j", "s + j + r"],
         ["s + j + r", "g*log(s) + b*r"],
     ),
+    "sis": (
+        "s' = g*j - b*s*j; j' = b*s*j - g*j",
+        2,
+        ["j", "b*s - g", "s + j"],
+        ["s + j", "log(j/(b*s - g)) - (b*(s + j) - g)*t"],
+    ),
+    "twist": (
+        "x' = -y*(x^2 + y^2); y' = x*(x^2 + y^2)",
+        2,
+        COMPLEX_LINES,
+        ["x**2 + y**2", "atan(y/x) - t*(x**2 + y**2)"],
+    ),
+    "vortex": (
+        "x' = -y/(x^2 + y^2); y' = x/(x^2 + y^2)",
+        2,
+        COMPLEX_LINES,
+        ["x**2 + y**2", "atan(y/x) - t/(x**2 + y**2)"],
+    ),
     "sir by frequency": (
         "x' = -b*x*y/(x + y + z); y' = b*x*y/(x + y + z) - g*y; z' = g*y",
         1,
@@ -154,6 +172,12 @@ def test_the_list_and_the_integrals_are_the_known_ones(name):
         "x' = a*x - b*y; y' = b*x + a*y",
         "x' = x^3 - 3*x*y^2 - 1; y' = 3*x^2*y - y^3",
         "x' = x^3 - 2; y' = y",
+        "x' = x^3 + x + 1; y' = y",
+        "x' = x^3 + a; y' = y",
+        "x' = x^3 - a; y' = y",
+        "x' = x^4 + a; y' = y",
+        "x' = x^4 - a*x^2 - b; y' = y",
+        "x' = x^4 + a*x^2 + b; y' = y",
     ],
 )
 def test_a_real_system_gets_real_forms(text):
@@ -161,6 +185,56 @@ def test_a_real_system_gets_real_forms(text):
     (integral,) = result.integrals
     assert integral.has(sympy.atan) and not integral.has(sympy.I)
     assert obeys(result, integral)
+
+
+def test_quadratic_integrals_come_before_products_of_all_conjugates():
+    result = find_darboux("x' = u; u' = y - 2*x; y' = v; v' = x - y", degree=2)
+    first, second, third = result.integrals
+    assert [sympy.total_degree(f) for f in (first, second)] == [2, 2] and third.has(sympy.atan)
+    result = find_darboux("x' = u; u' = -x; y' = v; v' = -y", degree=2)
+    assert [sympy.total_degree(f) for f in result.integrals] == [2, 2, 2]
+
+
+@pytest.mark.parametrize("text", ["u' = v; v' = w; w' = u + v", "x' = x^4 - x - 1"])
+def test_roots_of_low_degree_are_written_with_real_numbers(text):
+    result = find_darboux(text, degree=1)
+    formulas = [*(entry.polynomial for entry in result.darboux), *result.time_dependent]
+    roots = sympy.Tuple(*formulas).atoms(sympy.CRootOf)
+    assert roots and all(root.is_real for root in roots)
+    assert all(obeys(result, entry.polynomial, entry.cofactor) for entry in result.darboux)
+
+
+@pytest.mark.parametrize(
+    ("text", "degree", "wanted"),
+    [
+        ("x' = x^2 + 1", 1, "atan(x) - t"),
+        ("x' = 1; y' = y^2 - 1", 1, "x - t"),
+        ("x' = x + y; y' = y + z; z' = z", 2, "(2*x*z - y**2)/z**2"),
+        ("x' = x^4; y' = -x^4*y^2 - a", 3, "atan((x**2*y - x)/sqrt(a)) - sqrt(a)/x"),
+        (
+            "x' = x; y' = y - x*y^2 + a*x^3",
+            2,
+            "sqrt(a)*x**2 + log(x - y/sqrt(a)) - log(x + y/sqrt(a))",
+        ),
+    ],
+)
+def test_integrals_take_their_short_form(text, degree, wanted):
+    result = find_darboux(text, degree=degree)
+    found = result.integrals + result.time_dependent
+    assert any(sign * sympy.sympify(wanted) in found for sign in (1, -1))
+
+
+def test_roots_of_a_high_degree_stay_in_complex_form():
+    (integral,) = find_darboux("x' = x^15 - x - 1", degree=1).time_dependent
+    assert not integral.has(sympy.atan, sympy.CRootOf)
+
+
+def test_the_exponents_of_a_linear_system_are_its_eigenvalues():
+    result = find_darboux("x' = a*x + b*y; y' = c*x + d*y", degree=1)
+    (integral,) = result.integrals
+    assert obeys(result, integral)
+    doubled = [abs(value(2 * entry.cofactor)) for entry in result.darboux]
+    assert sorted(abs(value(f.exp)) for f in integral.args) == pytest.approx(sorted(doubled))
 
 
 def test_a_complex_system_keeps_its_own_numbers():
