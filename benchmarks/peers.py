@@ -56,38 +56,28 @@ def dense_flint(problem: Problem) -> int:
     return width - matrix.rref()[2]
 
 
-def _for_singular(rate: str) -> str:
-    """With each coefficient in front, since Singular reads x^2/5 as a power."""
-    terms = sympy.expand(rate).as_coefficients_dict().items()
-    return "+".join(f"({c})*{monomial}" for monomial, c in terms)
-
-
-def _degree(rate: str) -> int:
-    return sympy.total_degree(sympy.expand(rate))
-
-
 def singular(problem: Problem) -> tuple[int, float]:
-    """The dimension from `syz` on the coefficient matrix, and the seconds by Singular's clock."""
-    names = ",".join(problem.rates)
-    rates = [_for_singular(rate) for rate in problem.rates.values()]
-    pairs = zip(problem.rates, rates, strict=True)
-    derivative = "+".join(f"matrix(diff(M,{name}))*poly({rate})" for name, rate in pairs)
-    # `syz` of a module of constant vectors is the kernel of their matrix.
-    script = f"""
-        system("--ticks-per-sec", 1000); int start = rtimer;
-        ring R = 0, ({names}), dp;
-        ideal M; int k;
-        for (k = {problem.degree}; k >= 1; k--) {{ M = M, maxideal(k); }}
-        M = simplify(M, 2);
-        ideal L = {derivative};
-        int top = {problem.degree} + {max(map(_degree, problem.rates.values()))} - 1;
-        ideal B;
-        for (k = top; k >= 0; k--) {{ B = B, maxideal(k); }}
-        module C = coeffs(L, simplify(B, 2));
-        int dimension = size(syz(C));
-        print(string(dimension) + " " + string(rtimer - start)); quit;
+    """The dimension from `syz`, and its seconds by Singular's clock.
+
+    Singular is handed the sparse columns ready made, since its own `coeffs` builds a dense matrix.
     """
+    rows, width = _lie_rows(problem)
+    columns: list[list[str]] = [[] for _ in range(width)]
+    for i, row in enumerate(rows, 1):
+        for j, entry in row.items():
+            columns[j].append(f"({entry})*gen({i})")
+    filling = (f"C[{j}] = {'+'.join(terms)};" for j, terms in enumerate(columns, 1) if terms)
+    script = "\n".join(
+        [
+            f"ring R = 0, (z), (c, dp); module C; C[{width}] = 0;",
+            *filling,
+            'system("--ticks-per-sec", 1000); int start = rtimer; int dimension = size(syz(C));',
+            'print(string(dimension) + " " + string(rtimer - start)); quit;',
+        ]
+    )
     command = ["Singular", "--quiet", "--no-rc", "--no-warn"]
-    output = subprocess.run(command, input=script, capture_output=True, text=True, check=True)
+    output = subprocess.run(command, input=script, capture_output=True, text=True)
+    if output.returncode:
+        raise RuntimeError(f"Singular failed: {output.stdout[-200:]} {output.stderr[-200:]}")
     dimension, milliseconds = output.stdout.split()
     return int(dimension), int(milliseconds) / 1000

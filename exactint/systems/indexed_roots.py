@@ -15,7 +15,7 @@ from exactint.algebra.numbers import AlgebraicNumber, precisions
 
 
 def _root(coefficients: tuple[int, ...], index: int) -> Any:
-    return sympy.CRootOf(sympy.Poly(coefficients[::-1], sympy.Symbol("z")), index, radicals=False)
+    return sympy.CRootOf(sympy.Poly(coefficients[::-1], sympy.Dummy("z")), index, radicals=False)
 
 
 def _real_roots(roots: list[AlgebraicNumber]) -> list[AlgebraicNumber]:
