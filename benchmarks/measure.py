@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from problems import PROBLEMS, Problem
 
@@ -73,9 +74,16 @@ def _run(solver: str, problem: Problem) -> tuple[int, float]:
     return result.dimension, time.perf_counter() - start
 
 
+def _peak(solver: str) -> float:
+    status = Path("/proc/self/status")
+    if solver != "singular" and status.exists():
+        # On Linux, getrusage would count the peak of the process that started this one.
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 2**10
+    who = resource.RUSAGE_CHILDREN if solver == "singular" else resource.RUSAGE_SELF
+    return resource.getrusage(who).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
 if __name__ == "__main__":
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY_LIMIT, MEMORY_LIMIT))
     found, seconds = _run(sys.argv[1], replace(PROBLEMS[sys.argv[2]], degree=int(sys.argv[3])))
-    who = resource.RUSAGE_CHILDREN if sys.argv[1] == "singular" else resource.RUSAGE_SELF
-    peak = resource.getrusage(who).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(json.dumps({"dimension": found, "seconds": seconds, "megabytes": peak}))
+    print(json.dumps({"dimension": found, "seconds": seconds, "megabytes": _peak(sys.argv[1])}))

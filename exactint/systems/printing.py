@@ -19,7 +19,7 @@ from exactint.systems.radicals import as_expression, rational
 from exactint.systems.vector_field import VectorField
 
 _LONG = 20
-_UNSORTED = 1000
+_UNSORTED = 40
 _CANONICAL = cmp_to_key(sympy.Basic.compare)
 
 
