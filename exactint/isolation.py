@@ -6,7 +6,6 @@ process can enforce a time limit. The child ends by itself when its parent goes 
 
 from __future__ import annotations
 
-import multiprocessing
 import os
 import pickle
 import signal
@@ -14,8 +13,8 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 from typing import IO, Any, TypeVar
 
@@ -37,43 +36,38 @@ class CrashError(ExactintError):
     """The computation ended for a reason that is not the input's fault."""
 
 
+@contextmanager
+def deferred_signals() -> Iterator[None]:
+    """Holds back Ctrl-C and termination, whose exceptions a fork or an import would garble."""
+    waiting: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda number, _: waiting.append(number))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    for received in waiting:
+        signal.raise_signal(received)
+
+
 class Worker:
     """One child process, which takes calls one after another until it is closed."""
 
     def __init__(self, fork: bool = False) -> None:
         """`fork` saves the child its imports, and is only safe in a program with one thread."""
-        self._requests: IO[bytes]
-        if fork and sys.platform == "linux":
-            down, up = os.pipe(), os.pipe()
-            child = multiprocessing.get_context("fork").Process(target=_forked, args=(down, up))
-            # Held back, so that Ctrl-C cannot reach the child before it ignores it.
-            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-            try:
-                child.start()
-            finally:
-                signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-            os.close(down[0])
-            os.close(up[1])
-            self._requests, replies = os.fdopen(down[1], "wb"), os.fdopen(up[0], "rb")
-            self._kill: Callable[[], object] = child.kill
-            self._wait: Callable[[], object] = child.join
-        else:
-            process = subprocess.Popen(
-                [sys.executable, "-c", _SERVE, *sys.path],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                start_new_session=True,
-            )
-            assert process.stdin and process.stdout
-            self._requests, replies = process.stdin, process.stdout  # type: ignore[assignment]
-            self._kill, self._wait = process.kill, process.wait
+        self._child = _Fork() if fork and sys.platform == "linux" else _fresh_interpreter()
+        assert self._child.stdin and self._child.stdout
+        self._requests = self._child.stdin
         self.closed = False
         self._replies: SimpleQueue[tuple[str, Any]] = SimpleQueue()
         ended = (
             "raise",
             CrashError("the computing process was ended; it may have run out of memory"),
         )
-        _listen(replies, self._replies, lambda: self._replies.put(ended))
+        _listen(self._child.stdout, self._replies, lambda: self._replies.put(ended))
 
     def __enter__(self) -> Worker:
         return self
@@ -116,8 +110,8 @@ class Worker:
 
     def close(self) -> None:
         self.closed = True
-        self._kill()
-        self._wait()
+        self._child.kill()
+        self._child.wait()
         with suppress(OSError):
             self._requests.close()
 
@@ -129,10 +123,39 @@ def serve() -> None:
     _answer(sys.stdin.buffer, replies)
 
 
-def _forked(down: tuple[int, int], up: tuple[int, int]) -> None:
-    os.close(down[1])
-    os.close(up[0])
-    _answer(os.fdopen(down[0], "rb"), os.fdopen(up[1], "wb"))
+def _fresh_interpreter() -> subprocess.Popen[bytes]:
+    command, pipe = [sys.executable, "-c", _SERVE, *sys.path], subprocess.PIPE
+    return subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True)
+
+
+class _Fork:
+    """A copy of this process, with what is used of the interface of `subprocess.Popen`."""
+
+    def __init__(self) -> None:
+        down, up = os.pipe(), os.pipe()
+        with deferred_signals():
+            self._pid = os.fork()
+            if not self._pid:
+                try:
+                    os.close(down[1])
+                    os.close(up[0])
+                    _answer(os.fdopen(down[0], "rb"), os.fdopen(up[1], "wb"))
+                finally:
+                    os._exit(0)
+            os.close(down[0])
+            os.close(up[1])
+            self.stdin, self.stdout = os.fdopen(down[1], "wb"), os.fdopen(up[0], "rb")
+
+    def kill(self) -> None:
+        with suppress(ProcessLookupError):
+            if self._pid:
+                os.kill(self._pid, signal.SIGKILL)
+
+    def wait(self) -> None:
+        pid, self._pid = self._pid, 0
+        with suppress(ChildProcessError):
+            if pid:
+                os.waitpid(pid, 0)
 
 
 def _answer(requests: IO[bytes], replies: IO[bytes]) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from exactint.cli.arguments import parse
 from exactint.errors import ExactintError
-from exactint.isolation import CrashError, OutOfTimeError
+from exactint.isolation import CrashError, OutOfTimeError, deferred_signals
 
 _STATUS = {OutOfTimeError: 3, CrashError: 4}
 
@@ -42,7 +42,8 @@ def _run(words: Sequence[str]) -> int:
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
     # Only now, so that --help does not wait for FLINT and NumPy, and Ctrl-C is caught as they load.
-    from exactint.cli import actions
+    with deferred_signals():
+        from exactint.cli import actions
 
     special = {"batch": actions.batch, "examples": actions.examples}
     status = special.get(arguments.verb, actions.compute)(arguments)

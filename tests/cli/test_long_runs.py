@@ -29,7 +29,10 @@ def test_a_signal_leaves_no_child_and_no_file(number, tmp_path):
     ) as process:
         (child,) = eventually(lambda: children(process.pid))
         process.send_signal(number)
-        assert b"Traceback" not in process.communicate()[1]
+        try:
+            assert b"Traceback" not in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
     assert process.returncode == (-number if number == signal.SIGKILL else 128 + number)
     eventually(lambda: not is_running(child))
     assert list(tmp_path.iterdir()) == []
@@ -49,5 +52,5 @@ def test_a_terminal_gets_a_progress_bar():
 
 def test_a_child_that_dies_is_an_error_and_not_a_hang():
     with Worker() as worker, pytest.raises(CrashError, match="was ended"):
-        worker._kill()
+        worker._child.kill()
         worker.call(max, None)
