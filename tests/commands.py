@@ -6,11 +6,9 @@ import time
 from pathlib import Path
 
 EXACTINT = [sys.executable, "-m", "exactint"]
-SLOW = (
-    "x' = y + x*z - 3y^2 + w; y' = z^2 - x*w + 2x*y; z' = w*y + x^2 - z; w' = x*y - w^2 + 5z*y + 1"
-)
-"""With `SLOW_OPTIONS`, a search that takes minutes."""
-SLOW_OPTIONS = ["--weight", "18", "--method", "series", "--min-exponent", "-1"]
+SLOW = "p' = q*r/2; q' = -(p*r + w)/2; r' = v; u' = r*v - q*w; v' = p*w - r*u; w' = q*u - p*v"
+"""With `SLOW_OPTIONS`, a search that no theorem cuts short, and that no test waits for."""
+SLOW_OPTIONS = ["--degree", "16", "--min-exponent", "-1"]
 
 
 def run(*words, stdin=b"", cwd=None):

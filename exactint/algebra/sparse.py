@@ -18,12 +18,15 @@ from numpy.typing import NDArray
 
 from exactint.algebra import modular
 from exactint.algebra.modular import Integers
+from exactint.errors import LimitError
 
 SparseVector = tuple[Integers, Integers]
 """Columns in rising order, and the values there."""
 
 # Rough costs in nanoseconds; only their ratios matter.
 _ROUND_COST, _ENTRY_COST, _BLOCK_COST, _FILL_COST, _CUBE_COST = 300_000, 150, 100_000, 120, 0.15
+MOST_DENSE = 15_000
+"""A dense block needs some 60 bytes an entry, and FLINT aborts when memory runs out."""
 _SPARE_ROWS = 2
 _CHUNK = 2**22
 
@@ -193,6 +196,12 @@ class SparseKernel:
     def _dense_kernel(self, entries: Entries, columns: Integers) -> Integers:
         """Solves a square fold of the rows, and then all the rows on the kernel of that."""
         prime, width = self.prime, len(columns)
+        if width > MOST_DENSE:
+            raise LimitError(
+                f"the matrix fills in to a dense block of {width:,} unknowns, which is past the "
+                f"limit of {MOST_DENSE:,}",
+                "Take a smaller ansatz.",
+            )
         lengths = np.diff(run_starts(entries.rows), append=len(entries))
         rows = np.repeat(np.arange(len(lengths)), lengths)
         block = Entries(rows, np.searchsorted(columns, entries.columns), entries.values)

@@ -64,7 +64,7 @@ def test_another_kind_of_file_is_left_alone(content, tmp_path):
 
 
 def test_a_job_out_of_time_is_recorded_and_retried_only_with_more_time(tmp_path):
-    options = {"weight": 18, "method": "series", "min_exponent": -1, "jobs": 1}
+    options = {"degree": 16, "min_exponent": -1, "jobs": 1}
     output, systems = tmp_path / "out", [SLOW, "x' = ("]
     first = run_batch(systems, output, timeout=0.3, **options)
     assert (first.timed_out, first.failed) == (1, 1)

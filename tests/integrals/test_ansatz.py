@@ -56,3 +56,9 @@ def test_a_system_without_a_scaling_says_which_degree_it_got():
 def test_bad_options(options, error, words):
     with pytest.raises(error, match=words):
         find_integrals("x' = x; y' = -y", **options)
+
+
+def test_a_block_that_fills_in_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr("exactint.algebra.sparse.MOST_DENSE", 3)
+    with pytest.raises(LimitError, match="dense block"):
+        find_integrals("x' = (x + y + 1)^2; y' = (x - 2y + 3)^2", degree=4)
