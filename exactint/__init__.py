@@ -1,6 +1,6 @@
 """Exact first integrals of ODE systems, or a proof that an ansatz holds none.
 
-The names here are the public interface. Everything in the subpackages may change.
+The names here are the public interface. Everything in the modules below may change.
 """
 
 import sys
