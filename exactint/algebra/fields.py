@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import reduce
+from math import gcd, lcm
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
@@ -316,6 +318,18 @@ def common_denominator(elements: Iterable[Element]) -> fmpq_mpoly:
         if not denominator.is_one():
             first *= denominator / first.gcd(denominator)
     return first
+
+
+def content(polynomials: Sequence[Element]) -> Element:
+    """The greatest common divisor of the numerators."""
+    return polynomials[0].field.element(reduce(fmpq_mpoly.gcd, (p.num for p in polynomials)))
+
+
+def clearing_factor(elements: Sequence[Element]) -> Element:
+    """What makes the elements polynomials with coprime integer coefficients."""
+    common = elements[0].field.element(common_denominator(elements))
+    numbers = [c for element in elements for c in (element * common).num.coeffs()]
+    return common * fmpq(lcm(*(int(c.q) for c in numbers)), gcd(*(int(c.p) for c in numbers)))
 
 
 def _restore_field(symbols: Sequence[str], modulus: dict[Exponents, fmpq] | None) -> Field:

@@ -5,16 +5,25 @@ on small matrices and a certified modular route on large ones. Over a number fie
 each equation is split into its rational components first. With symbols, elimination is sparse.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat
 
 from exactint.algebra import matrices
-from exactint.algebra.fields import Element, Field
+from exactint.algebra.fields import Element, Exponents, Field
 
 SparseRow = dict[int, Element]
 
 _DENSE_WIDTH = 1500
+
+
+def rows_of(columns: Iterable[Mapping[Exponents, Element]]) -> list[SparseRow]:
+    """The matrix whose columns are the coefficients of these polynomials."""
+    rows: dict[Exponents, SparseRow] = {}
+    for place, column in enumerate(columns):
+        for monomial, value in column.items():
+            rows.setdefault(monomial, {})[place] = value
+    return list(rows.values())
 
 
 def split_kernel(rows: Sequence[Sequence[fmpq]], width: int, field: Field) -> list[list[Element]]:

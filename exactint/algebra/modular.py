@@ -6,11 +6,13 @@ never raise it. Primes stay below 2³¹, so that a product of two residues fits 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import logging
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import isqrt, prod
 from random import Random
+from typing import TypeVar
 
 import numpy as np
 from flint import fmpq_mpoly, fmpz, fmpz_mat, nmod_mat, nmod_poly
@@ -18,7 +20,10 @@ from numpy.typing import NDArray
 
 from exactint.algebra.fields import Element, Field, coefficients_in
 
+logger = logging.getLogger(__name__)
+
 Integers = NDArray[np.int64]
+T = TypeVar("T")
 
 _BLAS_SIDE = 12
 """From this size on, a product of doubles repays the cost of converting each entry."""
@@ -26,6 +31,16 @@ _BLAS_SIDE = 12
 
 class UnluckyError(ArithmeticError):
     """A prime or a random value hit one of the finitely many that do not serve."""
+
+
+def until_lucky(attempt: Callable[[int], T], retries: int = 8) -> T:
+    """The result of the first attempt, by its number from 0, that is not unlucky."""
+    for number in range(retries):
+        try:
+            return attempt(number)
+        except UnluckyError as error:
+            logger.info("starting again with another prime: %s", error)
+    return attempt(retries)
 
 
 def primes(rng: Random) -> Iterator[int]:

@@ -114,6 +114,20 @@ class SparseKernel:
             first += len(basis)
         return dense
 
+    def random_member(self) -> Integers:
+        """A random kernel vector, as a column; far cheaper than a basis."""
+        member = np.zeros((self.size, 1), dtype=np.int64)
+        factors = modular.residues(self.rng, (self.size, 1), self.prime)
+        for columns, basis in self.blocks:
+            member[columns] = modular.matmul(basis.T, factors[columns[: len(basis)]], self.prime)
+        self._substitute_back(member)
+        return member
+
+    def _substitute_back(self, solution: Integers) -> None:
+        """Fills in the eliminated unknowns from those of the dense blocks."""
+        for pivots, rows in reversed(self.solved):
+            solution[pivots] = rows.times(solution, self.prime)
+
     def _by_block(self) -> Iterator[tuple[Integers, Integers]]:
         # Blocks share no row, so one array column can carry a vector of each.
         width = max((len(basis) for _, basis in self.blocks), default=0)
@@ -122,8 +136,8 @@ class SparseKernel:
         for columns, basis in self.blocks:
             solution[columns, : len(basis)] = basis.T
             nullity[self.labels[columns[0]]] = len(basis)
-        for pivots, rows in reversed(self.solved if width else []):
-            solution[pivots] = rows.times(solution, self.prime)
+        if width:
+            self._substitute_back(solution)
         carrying = np.flatnonzero(solution.any(axis=1))
         for group in groups(self.labels[carrying]):
             columns = carrying[group]

@@ -9,14 +9,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from exactint.api.darboux_formulas import Formulas
-from exactint.api.options import as_system, whole
+from exactint.api.options import as_system, callback, whole
 from exactint.api.report import BLANK, EQUALS, Line, Notation, Report, counted, label, say, show
 from exactint.darboux.catalogue import Catalogue, catalogue
 from exactint.darboux.derivation import Derivation
 from exactint.darboux.relations import Relations, relations
 from exactint.errors import LimitError
 from exactint.integrals.monomials import MonomialSpace
-from exactint.progress import Progress, silent
+from exactint.progress import Progress
 from exactint.systems.system import System
 
 if TYPE_CHECKING:
@@ -156,7 +156,7 @@ def find_darboux(system: Any, *, degree: int, progress: Progress | None = None) 
     >>> [entry.polynomial for entry in result.darboux], result.integrals
     ([u, v], [-u - v + log(u) + 2*log(v)])
     """
-    degree, system, progress = whole("the degree", degree, 1), as_system(system), progress or silent
+    degree, system, progress = whole("the degree", degree, 1), as_system(system), callback(progress)
     derivation = Derivation(system._flow)
     top = degree * derivation.unit
     if top > _MAX_GRADE:

@@ -10,12 +10,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from exactint.algebra.fields import Element
+from exactint.algebra.fields import Element, clearing_factor, content
 from exactint.algebra.numbers import roots_at
 from exactint.algebra.univariate import Univariate
 from exactint.api.embeddings import Embedding
 from exactint.darboux.derivation import Derivation
-from exactint.darboux.polynomials import Darboux, clearing_factor, content
+from exactint.darboux.polynomials import Darboux
 from exactint.darboux.real_parts import real_and_imaginary
 from exactint.darboux.relations import Integral
 from exactint.systems.system import System

@@ -7,16 +7,14 @@ cofactors that are plain to see are still tried.
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
 from random import Random
 
 from exactint.algebra.budget import Budget
 from exactint.algebra.fields import Element
-from exactint.algebra.modular import UnluckyError
+from exactint.algebra.modular import until_lucky
 from exactint.algebra.morphisms import Morphism
 from exactint.darboux.cofactors import CofactorSearch
 from exactint.darboux.conjugates import Cofactor
@@ -28,12 +26,9 @@ from exactint.darboux.polynomials import Darboux
 from exactint.darboux.rigidity import are_limits, is_rigid
 from exactint.progress import Progress, silent
 
-logger = logging.getLogger(__name__)
-
 STEPS = 2_000_000
 """The budget of one grade, up to `_ROUTINE_GRADE`. A step is roughly a microsecond."""
 _ROUTINE_GRADE = 6
-_ATTEMPTS = 8
 _MOST_RATE_DEGREE = 60
 """Rates of a higher degree can take long to factor."""
 
@@ -51,14 +46,7 @@ def catalogue(
     ladder = _Ladder(derivation, steps)
     for grade in range(1, top + 1):
         progress(f"Darboux polynomials, step {grade} of {top}", ((grade - 1) / top) ** 2)
-        for attempt in count():
-            try:
-                ladder.climb(grade)
-                break
-            except UnluckyError as error:
-                logger.info("starting again with another prime: %s", error)
-                if attempt == _ATTEMPTS:
-                    raise
+        until_lucky(lambda _: ladder.climb(ladder.reached + 1))
     return Catalogue(sorted(ladder.known, key=lambda f: f.grade), ladder.proved)
 
 

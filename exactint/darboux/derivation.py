@@ -7,7 +7,7 @@ L f = K f show that K is no heavier than the heaviest shift: K lies in their New
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import lcm
@@ -22,10 +22,9 @@ from exactint.algebra.fields import (
     Exponents,
     common_denominator,
 )
-from exactint.algebra.kernels import SparseRow
 from exactint.algebra.modular import Integers, Reduction, UnluckyError
 from exactint.algebra.morphisms import Morphism
-from exactint.algebra.sparse import Entries, SparseKernel
+from exactint.algebra.sparse import Entries
 from exactint.darboux.inclusions import Inclusion
 from exactint.errors import LimitError
 from exactint.integrals.lie import cleared_terms, shift_table
@@ -146,14 +145,6 @@ def combine(columns: Sequence[Terms], factors: Sequence[Element]) -> Terms:
     return {monomial: value for monomial, value in total.items() if value}
 
 
-def rows_of(columns: Iterable[Terms]) -> list[SparseRow]:
-    rows: dict[Exponents, SparseRow] = {}
-    for place, column in enumerate(columns):
-        for monomial, value in column.items():
-            rows.setdefault(monomial, {})[place] = value
-    return list(rows.values())
-
-
 def as_tuples(exponents: Integers) -> list[Exponents]:
     return list(map(tuple, exponents.tolist()))
 
@@ -206,17 +197,6 @@ class ModularDerivation:
             start += len(block.exponents)
         entries = Entries(*map(np.concatenate, (keys, columns, values)))
         return entries[np.argsort(entries.rows, kind="stable")]
-
-
-def random_member(kernel: SparseKernel) -> Integers:
-    """A random kernel vector, as a column; far cheaper than a basis."""
-    prime, member = kernel.prime, np.zeros((kernel.size, 1), dtype=np.int64)
-    factors = modular.residues(kernel.rng, (kernel.size, 1), prime)
-    for columns, basis in kernel.blocks:
-        member[columns] = modular.matmul(basis.T, factors[columns[: len(basis)]], prime)
-    for pivots, rows in reversed(kernel.solved):
-        member[pivots] = rows.times(member, prime)
-    return member
 
 
 def kernel_cost(unknowns: int) -> int:

@@ -14,11 +14,12 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq_mpoly
 
+from exactint.algebra import kernels
 from exactint.algebra.budget import Budget
 from exactint.algebra.fields import Element, Exponents, coefficients_in, widen
 from exactint.algebra.kernels import SparseRow
 from exactint.darboux.cases import Case, Condition, overhead
-from exactint.darboux.derivation import Derivation, rows_of
+from exactint.darboux.derivation import Derivation
 from exactint.darboux.inclusions import Inclusion
 from exactint.singularity.balances import fresh_names
 
@@ -45,7 +46,7 @@ class Elimination:
         columns = [derivation.column(monomials[i], cofactor, embed) for i in case.live]
         self.overhead = overhead(self.field)
         budget.spend(self.overhead * (10 * sum(map(len, columns)) + 40 * len(case.excluded)))
-        self.rows = dict(enumerate(rows_of(columns)))
+        self.rows = dict(enumerate(kernels.rows_of(columns)))
         self.holders: dict[int, set[int]] = {column: set() for column in range(len(columns))}
         """The rows that hold each column that is left."""
         for i, row in self.rows.items():

@@ -21,7 +21,7 @@ from flint import fmpq_mpoly, fmpq_poly
 
 from exactint.algebra import kernels, matrices
 from exactint.algebra.fields import RATIONALS, Element, Exponents, context
-from exactint.darboux.derivation import Derivation, Terms, as_tuples, combine, rows_of, shifted
+from exactint.darboux.derivation import Derivation, Terms, as_tuples, combine, shifted
 from exactint.darboux.inclusions import Inclusion
 from exactint.darboux.polynomials import Darboux
 from exactint.darboux.wronskian import Wronskian, minor_degree
@@ -183,7 +183,7 @@ class Extactic:
         curves = prod((n for _, n in self.known if wronskian.keeps(n)), start=self.ring.constant(1))
         remainders = (self.plain(self.derivation.polynomial(f)) % curves for f in basis)
         columns = ({m: RATIONALS(c) for m, c in remainder.terms()} for remainder in remainders)
-        holding_all = kernels.kernel(rows_of(columns), 2, RATIONALS)
+        holding_all = kernels.kernel(kernels.rows_of(columns), 2, RATIONALS)
         if len(holding_all) == 1:
             # One member is a product. Another is new, unless the constant 1 is a member.
             others = [f for f, a in zip(basis, holding_all[0][::-1], strict=True) if a]

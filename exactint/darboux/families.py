@@ -21,7 +21,7 @@ from exactint.algebra.modular import Integers, Reduction, UnluckyError
 from exactint.algebra.sparse import SparseKernel
 from exactint.darboux.cases import overhead
 from exactint.darboux.conjugates import Cofactor, modular_roots, splitting_reduction
-from exactint.darboux.derivation import Block, Derivation, ModularDerivation, as_tuples, rows_of
+from exactint.darboux.derivation import Block, Derivation, ModularDerivation, as_tuples
 from exactint.darboux.inclusions import Inclusion
 from exactint.darboux.polynomials import Darboux
 from exactint.integrals.monomials import MonomialSpace
@@ -108,7 +108,7 @@ class Families:
                 return
             monomials = as_tuples(self.exponents[support])
             columns = (self.derivation.column(monomial, terms, embed) for monomial in monomials)
-            basis = kernels.kernel(rows_of(columns), len(monomials), embed.target)
+            basis = kernels.kernel(kernels.rows_of(columns), len(monomials), embed.target)
             if len(basis) != 1 or not all(basis[0]):
                 raise UnluckyError("a kernel vector modulo the prime is no Darboux polynomial")
             polynomial = dict(zip(monomials, basis[0], strict=True))

@@ -22,7 +22,7 @@ from exactint.algebra.fields import Exponents
 from exactint.algebra.modular import Integers, Reduction
 from exactint.algebra.sparse import Entries, SparseKernel
 from exactint.darboux.cases import Case
-from exactint.darboux.derivation import Derivation, kernel_cost, random_member
+from exactint.darboux.derivation import Derivation, kernel_cost
 
 _MOST_UNKNOWNS = 2000
 _MOST_COLUMNS = 150
@@ -46,7 +46,7 @@ def without_top(
         budget.spend(kernel_cost(size))
         kernel = SparseKernel(_macaulay(parts, order), size, reduction.prime, rng)
         # A random member would miss a solution once in 2³⁰ times; only the basis is a proof.
-        if not random_member(kernel)[:width].any():
+        if not kernel.random_member()[:width].any():
             if all(columns[0] >= width for columns, _ in kernel.vectors):
                 return replace(case, live=case.live[~top])
         elif kernel.dimension == before:

@@ -26,7 +26,6 @@ from exactint.darboux.derivation import (
     as_tuples,
     combine,
     kernel_cost,
-    rows_of,
     shifted,
 )
 from exactint.darboux.inclusions import Inclusion
@@ -127,7 +126,7 @@ class Pencils:
             cost = (count * case.field.degree) ** 2 + len(values) + hard * count // 4
             if not budget.allows(cost <= budget.steps) or not budget.spend(cost):
                 return None
-            kernel = kernels.kernel(rows_of([*multiples, *images]), 2 * count, case.field)
+            kernel = kernels.kernel(kernels.rows_of([*multiples, *images]), 2 * count, case.field)
             if len(kernel) == count:
                 return [[-a for a in vector[:count]] for vector in kernel]
             images = [combine(images, vector[count:]) for vector in kernel]

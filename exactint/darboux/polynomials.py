@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
-from math import gcd, lcm
-
-from flint import fmpq, fmpq_mpoly
+from functools import cached_property
 
 from exactint.algebra import univariate
-from exactint.algebra.fields import Element, common_denominator
+from exactint.algebra.fields import Element, clearing_factor, content
 from exactint.algebra.univariate import Univariate
 from exactint.darboux import conjugates
 from exactint.darboux.derivation import Derivation, Terms
@@ -77,15 +74,3 @@ class Darboux:
 
     def size(self) -> int:
         return sum(len(part.num) for part in self.polynomial)
-
-
-def content(polynomials: Sequence[Element]) -> Element:
-    """The greatest common divisor of the numerators."""
-    return polynomials[0].field.element(reduce(fmpq_mpoly.gcd, (p.num for p in polynomials)))
-
-
-def clearing_factor(elements: Sequence[Element]) -> Element:
-    """What makes the elements polynomials with coprime integer coefficients."""
-    common = elements[0].field.element(common_denominator(elements))
-    numbers = [c for element in elements for c in (element * common).num.coeffs()]
-    return common * fmpq(lcm(*(int(c.q) for c in numbers)), gcd(*(int(c.p) for c in numbers)))

@@ -9,11 +9,9 @@ of those of the earlier ones, which proves that the whole list is functionally i
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
 from math import prod
 from random import Random
 
@@ -23,7 +21,7 @@ from flint import fmpq, fmpq_mat, fmpz_mat, nmod_poly
 from exactint.algebra import kernels, modular
 from exactint.algebra.budget import Budget
 from exactint.algebra.fields import Element, Exponents, common_denominator
-from exactint.algebra.modular import Integers, Reduction, UnluckyError
+from exactint.algebra.modular import Integers, Reduction, UnluckyError, until_lucky
 from exactint.algebra.sparse import SparseKernel
 from exactint.algebra.univariate import Univariate
 from exactint.darboux.conjugates import reduced
@@ -34,14 +32,10 @@ from exactint.darboux.derivation import (
     Terms,
     as_tuples,
     kernel_cost,
-    random_member,
-    rows_of,
 )
 from exactint.darboux.polynomials import Darboux
 from exactint.integrals.generators import product_of
 from exactint.integrals.monomials import MonomialSpace
-
-logger = logging.getLogger(__name__)
 
 _STEPS = 1_000_000
 _OPTIONAL_STEPS = 250_000
@@ -50,7 +44,6 @@ _MOST_DENOMINATORS = 2000
 _MOST_UNKNOWNS = 20_000
 _RATE_MARGIN = 4
 """How far the degree of an integral that serves as a rate may pass the one asked for."""
-_ATTEMPTS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,14 +83,7 @@ class Relations:
 
 def relations(derivation: Derivation, polynomials: Sequence[Darboux], top: int) -> Relations:
     rng = Random(0)
-    for attempt in count():
-        try:
-            return _Builder(derivation, polynomials, top, rng).run()
-        except UnluckyError as error:
-            logger.info("starting again with another prime: %s", error)
-            if attempt == _ATTEMPTS:
-                raise
-    raise AssertionError
+    return until_lucky(lambda _: _Builder(derivation, polynomials, top, rng).run())
 
 
 def _height(integral: Integral) -> tuple[int, bool]:
@@ -334,7 +320,7 @@ class _Builder:
             [*(term.gradient[None, :] for term in terms), self.slopes(exponents, denominator)]
         )
         # Most kernels hold nothing new, which one random member shows for less than a basis.
-        if not self.is_new(modular.matmul(random_member(kernel).T, gradients, prime)[0]):
+        if not self.is_new(modular.matmul(kernel.random_member().T, gradients, prime)[0]):
             return
         for columns, residues in kernel.vectors:
             if self.is_new(modular.matmul(residues[None, :], gradients[columns], prime)[0]):
@@ -342,7 +328,7 @@ class _Builder:
                 monomials = as_tuples(exponents[columns[len(chosen) :] - len(terms)])
                 exact = [known[c] for c in chosen]
                 exact += (derivation.column(m, own, derivation.identity) for m in monomials)
-                basis = kernels.kernel(rows_of(exact), len(exact), derivation.constants)
+                basis = kernels.kernel(kernels.rows_of(exact), len(exact), derivation.constants)
                 if len(basis) != 1:
                     raise UnluckyError("a kernel vector modulo the prime is no integral")
                 above = derivation.polynomial(

@@ -8,7 +8,7 @@ in the Newton polytope anyway, but rotations and translations do not.
 from exactint.algebra import kernels
 from exactint.algebra.fields import Element, Exponents
 from exactint.darboux.cases import Condition
-from exactint.darboux.derivation import Derivation, Terms, rows_of
+from exactint.darboux.derivation import Derivation, Terms
 
 _MOST_VARIABLES = 8
 _MOST_SHIFTS = 200
@@ -32,7 +32,7 @@ def symmetry_conditions(derivation: Derivation) -> list[Condition]:
 
     columns = [column([-rate for rate in rates]), *(column(bracket(*g)) for g in generators)]
     conditions: list[Condition] = []
-    for vector in kernels.kernel(rows_of(columns), len(columns), derivation.constants):
+    for vector in kernels.kernel(kernels.rows_of(columns), len(columns), derivation.constants):
         rate, *weights = map(derivation.lift, vector)
         forms: dict[Exponents, Terms] = {}
         for shift in support:

@@ -11,14 +11,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
-from math import gcd, lcm
 from random import Random
 
 import numpy as np
-from flint import fmpq
 
 from exactint.algebra import kernels, modular
-from exactint.algebra.fields import Element, Exponents
+from exactint.algebra.fields import Element, Exponents, clearing_factor
 from exactint.algebra.modular import Reduction, UnluckyError
 from exactint.integrals.monomials import MonomialSpace
 from exactint.integrals.residues import Residue, jacobian_rank
@@ -77,10 +75,8 @@ def primitive(integral: Integral) -> Integral:
     field, lead = function.field, coefficient_of(function, integral.lead)
     if not integral.is_hamiltonian or lead.used_symbols():
         function /= lead
-    content = field.monomial(int(d) for d in function.den.degrees()[1 : size + 1]).num
-    coefficients = function.num.coeffs()
-    scale = fmpq(lcm(*(int(c.q) for c in coefficients)), gcd(*(int(c.p) for c in coefficients)))
-    scaled = field.element(function.num * scale, content)
+    below = field.monomial(int(d) for d in function.den.degrees()[1 : size + 1]).num
+    scaled = field.element(function.num * clearing_factor([function.numerator()]).num, below)
     if integral.is_hamiltonian and (scaled / integral.function).num.leading_coefficient() < 0:
         scaled = -scaled
     if scaled == integral.function:
@@ -91,11 +87,12 @@ def primitive(integral: Integral) -> Integral:
 def select(candidates: Sequence[Integral], rng: Random) -> list[Integral]:
     """Those that are no polynomial in earlier ones, simplest first; among equals, H is first."""
     ordered = sorted(candidates, key=lambda c: (c.height, not c.is_hamiltonian))
-    if not all(c.space.multiplicative for c in ordered):
+    multiplicative = all(c.space.multiplicative for c in ordered)
+    if not multiplicative:
         ordered = list(_irreducible(ordered))
     chosen: list[Integral] = []
     levels = [list(group) for _, group in groupby(ordered, key=lambda c: c.height)]
-    if len(ordered) <= _FEW and not all(c.space.multiplicative for c in ordered):
+    if len(ordered) <= _FEW and not multiplicative:
         # With negative exponents, a product can be as simple as its factors.
         levels = [[candidate] for candidate in ordered]
     for level in levels:
@@ -133,12 +130,9 @@ def _outside_products(level: list[Integral], lower: list[Integral], rng: Random)
     space, prime, height = level[0].space, level[0].reduction.prime, level[0].height
     products = MonomialSpace.graded([g.height for g in lower], height)
     tops = [g.residue.top(space.grades) for g in lower]
-    if not space.multiplicative:
-        products = products.up_to(3 * height).within(_MOST_PRODUCTS)
-    elif jacobian_rank(tops) < len(tops):
-        products = products.up_to(
-            max(height, products.up_to(3 * height).within(_MOST_PRODUCTS).bound)
-        )
+    if not space.multiplicative or jacobian_rank(tops) < len(tops):
+        reach = products.up_to(3 * height).within(_MOST_PRODUCTS).bound
+        products = products.up_to(max(height, reach) if space.multiplicative else reach)
     points = modular.residues(rng, (products.size + len(level) + 3, len(space.grades)), prime)
     members = [*lower, *level]
     powers = np.zeros((1 + products.size + len(level), len(members)), dtype=np.int64)
@@ -157,11 +151,8 @@ def _confirm_relation(
     factors: list[Element], powers: list[list[int]], space: MonomialSpace
 ) -> None:
     """Makes sure that the last of these products is a linear combination of the others."""
-    rows: dict[Exponents, kernels.SparseRow] = {}
-    for column, own in enumerate(powers):
-        for monomial, coefficient in product_of(factors, own).terms(len(space.grades)).items():
-            rows.setdefault(monomial, {})[column] = coefficient
-    if not any(v[-1] for v in kernels.kernel(rows.values(), len(powers), factors[0].field)):
+    rows = kernels.rows_of(product_of(factors, own).terms(len(space.grades)) for own in powers)
+    if not any(v[-1] for v in kernels.kernel(rows, len(powers), factors[0].field)):
         raise UnluckyError("a relation among integrals holds only modulo the prime")
 
 

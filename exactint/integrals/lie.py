@@ -60,13 +60,15 @@ def shift_table(flow: VectorField, variables: Iterable[int]) -> ShiftTable:
 def exact_rows(flow: VectorField, exponents: Integers) -> list[kernels.SparseRow]:
     """The rows of L on these monomials, over the system's field."""
     table = shift_table(flow, np.flatnonzero(exponents.any(axis=0)).tolist())
-    rows: dict[Exponents, kernels.SparseRow] = {}
-    for column, monomial in enumerate(exponents.tolist()):
-        for shift, parts in table.items():
-            entry = flow.field.sum(a * monomial[i] for i, a in parts.items() if monomial[i])
-            if entry:
-                rows.setdefault(tuple(map(int.__add__, monomial, shift)), {})[column] = entry
-    return list(rows.values())
+
+    def image(monomial: list[int]) -> dict[Exponents, Element]:
+        return {
+            tuple(map(int.__add__, monomial, shift)): entry
+            for shift, parts in table.items()
+            if (entry := flow.field.sum(a * monomial[i] for i, a in parts.items() if monomial[i]))
+        }
+
+    return kernels.rows_of(map(image, exponents.tolist()))
 
 
 class LieMatrix:

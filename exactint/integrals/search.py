@@ -8,15 +8,13 @@ large ansatz is approached through smaller ones, where the generators are cheap 
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import count
 from random import Random
 from typing import Literal
 
 from exactint.algebra.fields import Element, Exponents
-from exactint.algebra.modular import UnluckyError
+from exactint.algebra.modular import UnluckyError, until_lucky
 from exactint.integrals import generators
 from exactint.integrals.closure import generate_their_closure
 from exactint.integrals.direct import Engine, ModularKernel
@@ -24,8 +22,6 @@ from exactint.integrals.generators import Integral
 from exactint.integrals.monomials import MonomialSpace
 from exactint.integrals.residues import jacobian_rank
 from exactint.progress import Progress, silent
-
-logger = logging.getLogger(__name__)
 
 Ceiling = Callable[[int, int], bool]
 """Whether at most so many integrals are independent, if that is proved with so much effort."""
@@ -35,7 +31,6 @@ _SMALL = 1000
 """An ansatz up to this size is solved outright."""
 _FIRST_RUNG = 40
 _GROWTH = 3
-_ATTEMPTS = 8
 
 
 @dataclass(frozen=True)
@@ -72,14 +67,9 @@ def search(
 ) -> Solution:
     """All the integrals in a space. `engine_for` makes the engine for each attempt."""
     rng = Random(seed)
-    for attempt in count():
-        try:
-            return _Search(engine_for(attempt, rng), space, rng).run(ceiling, progress)
-        except UnluckyError as error:
-            logger.info("starting again with another prime: %s", error)
-            if attempt == _ATTEMPTS:
-                raise
-    raise AssertionError
+    return until_lucky(
+        lambda attempt: _Search(engine_for(attempt, rng), space, rng).run(ceiling, progress)
+    )
 
 
 def ladder(space: MonomialSpace) -> list[MonomialSpace]:

@@ -90,9 +90,7 @@ def _is_gradient(slopes: list[list[Element]], flow: VectorField) -> bool:
     (xx, xy), (yx, yy) = slopes
     parts = [xy, yy - xx, -yx]
     scale = parts[0].denominator() * parts[1].denominator() * parts[2].denominator()
-    terms = [(part * scale).terms(4) for part in parts]
-    monomials = sorted({monomial for own in terms for monomial in own})
-    rows = [{j: own[m] for j, own in enumerate(terms) if m in own} for m in monomials]
+    rows = kernels.rows_of((part * scale).terms(4) for part in parts)
     metrics = kernels.kernel(rows, 3, flow.field)
     # The cone ac = b² holds no plane, so two independent metrics have an invertible combination.
     return len(metrics) > 1 or any(a * c != b * b for a, b, c in metrics)

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import count
 from random import Random
 
 from flint import nmod_poly
 
 from exactint.algebra import univariate
 from exactint.algebra.extensions import adjoin
-from exactint.algebra.fields import Element, coefficients_in
-from exactint.algebra.modular import Reduction, UnluckyError
+from exactint.algebra.fields import Element, coefficients_in, content
+from exactint.algebra.modular import Reduction, UnluckyError, until_lucky
 from exactint.algebra.morphisms import Morphism
 from exactint.algebra.sparse import SparseKernel
 from exactint.algebra.univariate import Univariate
@@ -45,15 +44,12 @@ def special_roots(
     """The values at which the dimension exceeds the generic one, and those that are poles."""
     rng = Random(0)
     poles = _factors((_constant_factors(rate, flow.size) for rate in flow.rates), parameter)
-    candidates: list[Univariate] = []
-    for attempt in count():
-        try:
-            found = minors(flow, space.exponents, dimension, rng, progress) if space.size else ()
-            candidates = [f for f in _factors(found, parameter) if f not in poles]
-            break
-        except UnluckyError:
-            if attempt == _UNLUCKY_TRIES:
-                raise
+
+    def attempt(_: int) -> list[Univariate]:
+        found = minors(flow, space.exponents, dimension, rng, progress) if space.size else ()
+        return [factor for factor in _factors(found, parameter) if factor not in poles]
+
+    candidates = until_lucky(attempt, _UNLUCKY_TRIES)
     roots = []
     for done, factor in enumerate([*poles, *candidates]):
         progress("trying the candidate values", done / (len(poles) + len(candidates)))
@@ -66,10 +62,7 @@ def special_roots(
 
 def _constant_factors(rate: Element, size: int) -> Element:
     """The part of a rate's denominator that is free of the variables."""
-    content = rate.field.ring.constant(0)
-    for coefficient in rate.denominator().terms(size).values():
-        content = content.gcd(coefficient.num)
-    return rate.field.element(content)
+    return content(list(rate.denominator().terms(size).values()))
 
 
 def _factors(elements: Iterable[Element], parameter: int) -> list[Univariate]:
